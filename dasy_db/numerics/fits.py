@@ -1,0 +1,47 @@
+"""Equation 7 of Dennis and Veregin (2023): minimise sum_i (p_i - sum_k b_k q_ik)^2, b >= least."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from dasy_db.numerics.nnls import Floats, nnls
+
+_CELLS_PER_BATCH = 2_000_000
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """What a fit knows: q (blocks by classes), p, and the least coefficient of each class."""
+
+    counts: sparse.csr_array
+    population: Floats
+    least: Floats
+
+    def batch_size(self, neighbors: int) -> int:
+        """How many local fits to solve at once, so that memory stays bounded."""
+        classes = max(len(self.least), 1)
+        return max(_CELLS_PER_BATCH // (classes * max(neighbors, classes)), 1)
+
+    def fit_all(self) -> Floats:
+        """One coefficient per class, fitted to every block."""
+        gram = (self.counts.T @ self.counts).toarray()
+        moment = self.counts.T @ (self.population - self.counts @ self.least)
+        return np.asarray(self.least + nnls(gram[None], moment[None])[0])
+
+    def fit_each(self, neighbors: NDArray[np.intp]) -> Floats:
+        """One row of coefficients for each row of block numbers in `neighbors`."""
+        counts = self.counts[neighbors.ravel()].toarray().reshape(*neighbors.shape, -1)
+        remainder = self.population[neighbors] - counts @ self.least
+
+        # A scheme may have hundreds of classes, of which each neighbourhood holds a few.
+        absent = ~counts.any(axis=1)
+        kept = np.argsort(absent, axis=1, kind="stable")[:, : (~absent).sum(axis=1).max()]
+        counts = np.take_along_axis(counts, kept[:, None, :], axis=2)
+
+        gram = counts.transpose(0, 2, 1) @ counts
+        moment = np.einsum("pik,pi->pk", counts, remainder)
+        excess = np.zeros(absent.shape)
+        np.put_along_axis(excess, kept, nnls(gram, moment), axis=1)
+        return self.least + excess

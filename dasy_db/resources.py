@@ -1,0 +1,12 @@
+"""Where the files that ship with the package are, in a wheel and in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+DBT_PROJECT = _ROOT / "dbt_project"
+MIGRATIONS = _ROOT / "migrations"
+FUNCTIONS = _ROOT / "sql"
+SCHEMES = _PACKAGE / "rules" / "schemes"
+ROLES = _PACKAGE / "rules" / "roles.csv"

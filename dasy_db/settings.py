@@ -1,0 +1,112 @@
+"""The settings of `dasy.toml`."""
+
+import os
+import tomllib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+
+from dasy_db.errors import InputError
+
+SETTINGS_FILE = "dasy.toml"
+
+Method = Literal["local", "global"]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        validate_by_name=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+    )
+
+
+class Source(_Section):
+    """An existing table, view or foreign table to read in place of loaded files."""
+
+    table: str
+    columns: dict[str, str] = {}
+    crs: str | None = None
+    counts: list[str] = []
+
+
+class Settings(_Section):
+    """Everything that decides a run. docs/settings.md describes each field."""
+
+    dsn: SecretStr | None = None
+    schema_name: str = Field("dasy", alias="schema", pattern=r"^[a-z_][a-z0-9_]{0,49}$")
+    directory: Path = Field(default_factory=Path.cwd)
+
+    parcels: Source | None = None
+    blocks: Source | None = None
+
+    scheme: str = "wisconsin"
+    residential_classes: list[str] | None = None
+    not_parcel_pattern: str | None = None
+    placement: Literal["centroid", "inside"] = "centroid"
+    crs: str | None = None
+
+    exclude_areas: list[Path] = []
+    exclude_blocks: list[str] = []
+    exclude_parcels: list[str] = []
+
+    method: Method = "local"
+    neighbors: int = Field(50, ge=1, le=1000)
+    min_residential_weight: float = Field(0, ge=0)
+    residential_only: bool = False
+
+    max_shrink: float = Field(0.1, ge=0, le=1)
+    keep_runs: int = Field(5, ge=1)
+
+    @classmethod
+    def read(cls, directory: str | Path = ".", **overrides: Any) -> Self:
+        """Read `dasy.toml` in `directory`, then the environment, then `overrides`."""
+        directory = Path(directory).resolve()
+        written = _read_toml(directory / SETTINGS_FILE)
+        environment = {
+            name: value
+            for name in ("dsn", "schema")
+            if (value := os.environ.get(f"DASY_{name.upper()}"))
+        }
+        return cls._checked(written | environment | _given(overrides) | {"directory": directory})
+
+    def override(self, **overrides: Any) -> Self:
+        """A copy with the given fields changed. A value of None changes nothing."""
+        return self._checked(self.model_dump(by_alias=True) | _given(overrides))
+
+    @classmethod
+    def _checked(cls, values: dict[str, Any]) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            problems = " ".join(_explain(problem) for problem in error.errors())
+            raise InputError(f"{problems} Correct the flag or {SETTINGS_FILE}.") from None
+
+
+def _given(overrides: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in overrides.items() if value is not None}
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        encoding = "utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+        return tomllib.loads(raw.decode(encoding))
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}. It must be TOML in UTF-8.") from None
+
+
+def _explain(problem: Any) -> str:
+    name = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] != "extra_forbidden":
+        return f"The setting {name} is wrong: {problem['msg']}."
+    known = [field.alias or key for key, field in Settings.model_fields.items()]
+    closest = get_close_matches(name, known, n=1)
+    return f"There is no setting {name}" + (f"; did you mean {closest[0]}?" if closest else ".")

@@ -1,0 +1,52 @@
+"""Census counts spread over tax parcels, inside PostGIS. docs/python.md shows this API in use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dasy_db.database.connection import private_cluster as private_cluster
+    from dasy_db.settings import Settings as Settings
+    from dasy_db.settings import Source as Source
+    from dasy_db.workflow.check import check as check
+    from dasy_db.workflow.demo import demo as demo
+    from dasy_db.workflow.doctor import doctor as doctor
+    from dasy_db.workflow.export import export as export
+    from dasy_db.workflow.history import diff as diff
+    from dasy_db.workflow.history import rollback as rollback
+    from dasy_db.workflow.load_blocks import load_blocks as load_blocks
+    from dasy_db.workflow.load_counts import load_counts as load_counts
+    from dasy_db.workflow.load_parcels import load_parcels as load_parcels
+    from dasy_db.workflow.query import sql as sql
+    from dasy_db.workflow.run import run as run
+    from dasy_db.workflow.setup import init as init
+    from dasy_db.workflow.status import status as status
+    from dasy_db.workflow.variables import dbt_vars as dbt_vars
+
+# Each name is imported when first used, so that a command loads only the libraries it needs.
+_HOMES = {
+    "Settings": "settings",
+    "Source": "settings",
+    "check": "workflow.check",
+    "dbt_vars": "workflow.variables",
+    "demo": "workflow.demo",
+    "diff": "workflow.history",
+    "doctor": "workflow.doctor",
+    "export": "workflow.export",
+    "init": "workflow.setup",
+    "load_blocks": "workflow.load_blocks",
+    "load_counts": "workflow.load_counts",
+    "load_parcels": "workflow.load_parcels",
+    "private_cluster": "database.connection",
+    "rollback": "workflow.history",
+    "run": "workflow.run",
+    "sql": "workflow.query",
+    "status": "workflow.status",
+}
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'dasy_db' has no attribute {name!r}")
+        return getattr(import_module(f"dasy_db.{_HOMES[name]}"), name)

@@ -1,5 +1,7 @@
 """The errors that a user can mend. Each names its cause and remedy, and has an exit code."""
 
+import re
+
 
 class DasyError(Exception):
     """The base of every error that dasy-db raises on purpose."""
@@ -41,3 +43,12 @@ class CheckError(DasyError):
 
     kind = "check"
     exit_code = 7
+
+
+def from_marker(text: str) -> DasyError | None:
+    """The error that SQL or dbt raised as `dasy <kind>: <message>`, if the text holds one."""
+    if found := re.search(r"dasy (\w+): (.*)", text):
+        for error in DasyError.__subclasses__():
+            if error.kind == found[1]:
+                return error(found[2])
+    return None

@@ -8,5 +8,4 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 DBT_PROJECT = _ROOT / "dbt_project"
 MIGRATIONS = _ROOT / "migrations"
 FUNCTIONS = _ROOT / "sql"
-SCHEMES = _PACKAGE / "rules" / "schemes"
-ROLES = _PACKAGE / "rules" / "roles.csv"
+RULES = _PACKAGE / "rules"

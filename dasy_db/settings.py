@@ -47,9 +47,9 @@ class Settings(_Section):
 
     scheme: str = "wisconsin"
     residential_classes: list[str] | None = None
-    not_parcel_pattern: str | None = None
+    not_parcel_ids: list[str] | None = None
     placement: Literal["centroid", "inside"] = "centroid"
-    crs: str | None = None
+    crs: str | None = Field(None, pattern=r"^([A-Za-z]+:)?\d+$")
 
     exclude_areas: list[Path] = []
     exclude_blocks: list[str] = []
@@ -57,11 +57,11 @@ class Settings(_Section):
 
     method: Method = "local"
     neighbors: int = Field(50, ge=1, le=1000)
-    min_residential_weight: float = Field(0, ge=0)
+    min_residential_weight: float = Field(0, ge=0, le=1e6)
     residential_only: bool = False
 
     max_shrink: float = Field(0.1, ge=0, le=1)
-    keep_runs: int = Field(5, ge=1)
+    keep_runs: int = Field(5, ge=1, le=1000)
 
     @classmethod
     def read(cls, directory: str | Path = ".", **overrides: Any) -> Self:

@@ -1,0 +1,3 @@
+from dasy_db.cli import main
+
+main()

@@ -1,0 +1,50 @@
+"""The `dasy` command. Each subcommand is a few lines over a function of `dasy_db`."""
+
+import json
+import os
+import re
+import signal
+import sys
+
+from dasy_db.cli import load, pipeline, results, server
+from dasy_db.cli.options import new_app
+from dasy_db.errors import DasyError
+
+app = new_app("Census counts spread over tax parcels, inside PostGIS.")
+app.add_typer(pipeline.app)
+app.add_typer(load.app, name="load")
+app.add_typer(results.app)
+app.add_typer(server.app, name="server")
+
+
+def main() -> None:
+    _hide_password()
+    # A scheduler's SIGTERM should end a run as tidily as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(_subcommand_first(sys.argv[1:]), prog_name="dasy")
+    except DasyError as error:
+        print(error, file=sys.stderr)
+        if "--json" in sys.argv:
+            print(json.dumps({"error": error.kind, "message": str(error)}))
+        sys.exit(error.exit_code)
+
+
+def _subcommand_first(arguments: list[str]) -> list[str]:
+    """Let `--dsn` and `--schema` stand before the subcommand too."""
+    leading: list[str] = []
+    while arguments and arguments[0].partition("=")[0] in ("--dsn", "--schema"):
+        taken = 1 if "=" in arguments[0] else 2
+        leading, arguments = leading + arguments[:taken], arguments[taken:]
+    return arguments + leading
+
+
+def _hide_password() -> None:
+    """Take a DSN's password off the process list."""
+    is_secret = [bool(re.search(r"password\s*=|://[^/]*:.*@", text)) for text in sys.argv]
+    if any(is_secret):
+        os.environ.setdefault("SPT_NOENV", "1")
+        from setproctitle import setproctitle
+
+        shown = ("..." if secret else text for text, secret in zip(sys.argv, is_secret, strict=True))
+        setproctitle(" ".join(shown))

@@ -1,0 +1,151 @@
+"""Each command's result as lines for people."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dasy_db.workflow.check import CheckReport
+    from dasy_db.workflow.demo import Demo
+    from dasy_db.workflow.doctor import Diagnosis
+    from dasy_db.workflow.history import Diff
+    from dasy_db.workflow.loading import Loaded
+    from dasy_db.workflow.setup import Installation
+    from dasy_db.workflow.status import Status
+    from dasy_db.workflow.summary import Finding, RunSummary
+
+Lines = Iterator[str]
+
+
+def installation(result: Installation) -> Lines:
+    yield f"The schema {result.schema} is ready, at version {result.version}."
+    if result.missing_roles:
+        yield "You may not set up every role. To use them, have an administrator run this, and"
+        yield "then run `dasy init` again:"
+        for role in result.missing_roles:
+            yield f"  create role {role} nologin;"
+            if role.endswith("_owner"):
+                yield f"  grant {role} to YOUR_USER;"
+
+
+def loaded(result: Loaded) -> Lines:
+    people = "" if result.population is None else f" The blocks hold {result.population:,.0f} people."
+    crs = f", in {' and '.join(result.crs)}" if result.crs else ""
+    yield f"Loaded {result.rows:,} rows of {result.table}{crs}.{people}"
+    yield f"Columns: {_columns(result.columns)}"
+    yield from result.notes
+
+
+def run(result: RunSummary) -> Lines:
+    how = f"restored from run {result.restored_from}" if result.restored_from else "published"
+    yield f"Run {result.run_id} {how}: method {result.method}, scheme {result.scheme}."
+    unallocated = result.unallocated_population
+    share = unallocated / result.population if result.population else 0
+    yield f"  Census       {result.population:12,.0f} people in {result.blocks:,} blocks"
+    yield f"  Placed       {result.placed_population:12,.0f} on {result.parcels:,} parcels"
+    yield f"  Unallocated  {unallocated:12,.0f} ({share:.1%})"
+    if result.pseudo_r2 is not None:
+        yield f"  Pseudo-R2    {result.pseudo_r2:12.2f} (in sample)"
+    yield from _findings(result.findings, examples=0)
+    views = ("parcel_population", "block_population", "findings")
+    yield f"Results: {', '.join(f'{result.schema}.{view}' for view in views)}"
+
+
+def demo(result: Demo) -> Lines:
+    yield f"Generated a county in {result.folder.name}/, with each parcel's true population."
+    yield from run(result.summary)
+    yield ""
+    yield "People in the river's flood zone:"
+    yield f"  Truth        {result.flood_truth:12,.0f}"
+    yield f"  By parcels   {result.flood_estimate:12,.0f}"
+    yield f"  By area      {result.flood_by_area:12,.0f} (blocks alone)"
+    yield "Next: dasy export parcels people.gpkg"
+
+
+def check(result: CheckReport) -> Lines:
+    for kind, columns in result.columns.items():
+        yield f"Columns of the {kind}: {_columns(columns) or 'none'}"
+    yield from result.extents
+    if result.classes:
+        yield f"Classes: {_counts(result.classes)}"
+        yield f"Unknown codes: {_counts(result.unknown_codes) or 'none'}"
+    if found := result.coverage:
+        yield (
+            f"Coverage: {found.parcels_in_blocks:,} of {found.parcels:,} parcels are in a block, "
+            f"{found.blocks_with_parcels:,} of {found.blocks:,} blocks have parcels, and "
+            f"{found.unallocated_population:,.0f} of {found.population:,.0f} people would be "
+            "unallocated."
+        )
+    yield from _findings(result.findings, examples=5)
+    yield "A run would be refused." if result.problem else "Ready to run."
+
+
+def status(result: Status) -> Lines:
+    if not result.kept_runs:
+        yield f"Nothing is published in {result.schema} yet."
+    for position, kept in enumerate(result.kept_runs):
+        origin = f", restored from run {kept.restored_from}" if kept.restored_from else ""
+        yield (
+            f"{'Kept     ' if position else 'Published'} run {kept.run_id}, "
+            f"{_time(kept.published_at)}: {kept.population:,.0f} people, {kept.parcels:,} parcels, "
+            f"{kept.method}, {kept.scheme}{origin}"
+        )
+    for load in result.loads:
+        what = f"{load.table_name} of {load.county}" if load.county else load.table_name
+        yield f"Loaded {what}, {_time(load.loaded_at)}: {', '.join(load.files)}"
+    if result.is_stale:
+        yield "Files were loaded since the published run. Run `dasy run` to use them."
+    if (last := result.last_attempt) and last.outcome != "published":
+        yield f"Last attempt, by {last.claimed_by} at {_time(last.started_at)}: {last.outcome}"
+
+
+def doctor(result: list[Diagnosis]) -> Lines:
+    for found in result:
+        yield f"{'ok  ' if found.ok else 'FAIL'} {found.name}: {found.detail}"
+
+
+def diff(result: Diff) -> Lines:
+    yield f"From run {result.before} to run {result.after}:"
+    yield f"  People   {result.population_before:,.0f} to {result.population_after:,.0f}"
+    yield f"  Moved    {result.people_moved:,.1f} people"
+    yield (
+        f"  Parcels  {result.parcels_added:,} added, {result.parcels_removed:,} removed, "
+        f"{result.parcels_changed:,} changed"
+    )
+    for name, (before, after) in result.settings.items():
+        yield f"  Setting  {name}: {before} to {after}"
+    if result.largest:
+        yield "Largest changes:"
+    for change in result.largest:
+        yield f"  {change.parcel_id}: {_people(change.before)} to {_people(change.after)}"
+
+
+def _findings(findings: Sequence[Finding], examples: int) -> Lines:
+    yield "Findings:" if findings else "No findings."
+    for found in findings:
+        people = f", {found.population:,.0f} people" if found.population else ""
+        yield f"  {found.kind}: {found.row_count:,}{people}. {found.message}"
+        if examples:
+            yield f"    Such as: {', '.join(found.examples[:examples])}"
+        if found.remedy != "None needed.":
+            yield f"    Remedy: {found.remedy}"
+
+
+def _columns(columns: Mapping[str, str]) -> str:
+    return ", ".join(
+        role if name in (role, "(geometry)") else f"{role}={name}" for role, name in columns.items()
+    )
+
+
+def _counts(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} {count:,}" for name, count in list(counts.items())[:30])
+
+
+def _people(value: float | None) -> str:
+    return "none" if value is None else f"{value:,.2f}"
+
+
+def _time(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M %Z}"

@@ -1,0 +1,109 @@
+"""The `dasy load` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dasy_db
+from dasy_db.cli import describe
+from dasy_db.cli.console import progress, show
+from dasy_db.cli.options import Dsn, Json, Schema, new_app, pairs, settings
+
+app = new_app("Load parcels, blocks or census counts from files.")
+
+Files = Annotated[list[Path], Argument(help="One or more files, loaded together.", readable=False)]
+Layers = Annotated[list[str] | None, Option("--layer", help="A layer or sheet. May be repeated.")]
+Crs = Annotated[str | None, Option(help="The files' CRS, where theirs is missing or wrong.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="ROLE=NAME", help="The column for a role. May be repeated."),
+]
+Counts = Annotated[
+    list[str] | None,
+    Option("--count", metavar="NAME", help="A further count to spread. May be repeated."),
+]
+Decimal = Annotated[str | None, Option(help="The decimal mark of numbers in text: . or ,")]
+
+
+@app.command()
+def parcels(
+    files: Files,
+    layers: Layers = None,
+    crs: Crs = None,
+    columns: Columns = None,
+    county: Annotated[str | None, Option(help="Replace this county's parcels alone.")] = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Replace the loaded parcels. Only columns with a role are read."""
+    with progress() as report:
+        result = dasy_db.load_parcels(
+            files,
+            settings(dsn, schema),
+            layers=layers or (),
+            crs=crs,
+            columns=pairs(columns),
+            county=county,
+            decimal=decimal,
+            progress=report,
+        )
+    show(result, describe.loaded, as_json)
+
+
+@app.command()
+def blocks(
+    files: Files,
+    layers: Layers = None,
+    crs: Crs = None,
+    columns: Columns = None,
+    counts: Counts = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Replace the loaded blocks, which may also be block groups or tracts."""
+    with progress() as report:
+        result = dasy_db.load_blocks(
+            files,
+            settings(dsn, schema),
+            layers=layers or (),
+            crs=crs,
+            columns=pairs(columns),
+            counts=counts or (),
+            decimal=decimal,
+            progress=report,
+        )
+    show(result, describe.loaded, as_json)
+
+
+@app.command()
+def counts(
+    files: Files,
+    layers: Layers = None,
+    columns: Columns = None,
+    counts: Counts = None,
+    decimal: Decimal = None,
+    allow_unmatched: Annotated[
+        bool, Option("--allow-unmatched", help="Load though few ids match the blocks.")
+    ] = False,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Join a census table to the blocks by id."""
+    with progress() as report:
+        result = dasy_db.load_counts(
+            files,
+            settings(dsn, schema),
+            layers=layers or (),
+            columns=pairs(columns),
+            counts=counts or (),
+            decimal=decimal,
+            allow_unmatched=allow_unmatched,
+            progress=report,
+        )
+    show(result, describe.loaded, as_json)

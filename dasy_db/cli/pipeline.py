@@ -1,0 +1,98 @@
+"""The commands that set up and run the pipeline."""
+
+import sys
+from typing import Annotated
+
+import yaml
+from typer import Exit, Option
+
+import dasy_db
+from dasy_db.cli import describe
+from dasy_db.cli.console import progress, show
+from dasy_db.cli.options import Dsn, Json, MethodName, Neighbors, Schema, Scheme, new_app, settings
+from dasy_db.errors import DatabaseError
+
+app = new_app()
+
+
+@app.command()
+def demo(
+    parcels: Annotated[int, Option(min=100, help="About how many parcels to generate.")] = 20_000,
+    seed: Annotated[int, Option(min=0, help="Another seed gives another county.")] = 1,
+    replace: Annotated[bool, Option("--replace", help="Overwrite data of your own.")] = False,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Generate a county and run it end to end."""
+    with progress() as report:
+        result = dasy_db.demo(
+            settings(dsn, schema), parcels=parcels, seed=seed, replace=replace, progress=report
+        )
+    show(result, describe.demo, as_json)
+
+
+@app.command()
+def init(as_json: Json = False, dsn: Dsn = None, schema: Schema = None) -> None:
+    """Create or upgrade the schema."""
+    show(dasy_db.init(settings(dsn, schema)), describe.installation, as_json)
+
+
+@app.command()
+def check(
+    method: MethodName = None,
+    scheme: Scheme = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Report on the data as a run would see it, and publish nothing."""
+    with progress() as report:
+        result = dasy_db.check(settings(dsn, schema, method=method, scheme=scheme), progress=report)
+    show(result, describe.check, as_json)
+    if result.problem:
+        print(result.problem, file=sys.stderr)
+        raise Exit(result.exit_code)
+
+
+@app.command()
+def run(
+    method: MethodName = None,
+    scheme: Scheme = None,
+    neighbors: Neighbors = None,
+    full_refresh: Annotated[
+        bool, Option("--full-refresh", help="Rebuild every model, as each run now does.")
+    ] = False,
+    allow_shrink: Annotated[
+        bool, Option("--allow-shrink", help="Publish though the source has shrunk.")
+    ] = False,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Estimate every parcel's population and publish it."""
+    chosen = settings(dsn, schema, method=method, scheme=scheme, neighbors=neighbors)
+    with progress() as report:
+        result = dasy_db.run(chosen, allow_shrink=allow_shrink, progress=report)
+    show(result, describe.run, as_json)
+
+
+@app.command("vars")
+def dbt_vars(
+    method: MethodName = None,
+    scheme: Scheme = None,
+    neighbors: Neighbors = None,
+    schema: Schema = None,
+) -> None:
+    """Print the settings for dbt: dbt run --vars "$(dasy vars)"."""
+    chosen = settings(None, schema, method=method, scheme=scheme, neighbors=neighbors)
+    print(yaml.safe_dump(dasy_db.dbt_vars(chosen)), end="")
+
+
+@app.command()
+def doctor(as_json: Json = False, dsn: Dsn = None, schema: Schema = None) -> None:
+    """Test everything that a run depends on."""
+    result = dasy_db.doctor(settings(dsn, schema))
+    show(result, describe.doctor, as_json)
+    if not all(found.ok for found in result):
+        raise Exit(DatabaseError.exit_code)

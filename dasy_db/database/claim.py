@@ -1,0 +1,58 @@
+"""The lock that lets one run at a time build and publish."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import psycopg
+
+from dasy_db.database.connection import Database
+
+
+@contextmanager
+def claimed(database: Database) -> Iterator[str]:
+    """Hold the lock and yield the run's key. The server frees the lock if this process dies."""
+    key = str(uuid.uuid4())
+    database.execute("select dasy_store.claim_run(%s, hold => true)", [key])
+    outcome = "ended without publishing"
+    try:
+        yield key
+    except BaseException as error:
+        outcome = f"failed: {str(error) or 'interrupted'}"
+        raise
+    finally:
+        with suppress(psycopg.Error):
+            database.execute(
+                "update dasy_store.claim set outcome = %s where run_key = %s and outcome is null",
+                [outcome, key],
+            )
+            database.execute("select pg_advisory_unlock(dasy_store.lock_key('run'))")
+
+
+@contextmanager
+def step(database: Database, key: str, name: str, parents: list[str]) -> Iterator[None]:
+    """One transaction that is a step of the run, under the same rules as a dbt model."""
+    with database.connection.transaction():
+        database.execute(
+            "select dasy_store.begin_step(%s, settings_digest, %s, %s) from dasy_store.claim",
+            [key, name, parents],
+        )
+        yield
+        database.execute("select dasy_store.end_step(%s, null)", [parents])
+
+
+def is_running(database: Database) -> bool:
+    """Whether any connection holds one of a run's locks."""
+    return bool(
+        database.value(
+            """
+            select exists (
+                select from pg_locks
+                where locktype = 'advisory' and granted
+                    and database = (select oid from pg_database where datname = current_database())
+                    and (classid::bigint << 32) | objid::bigint
+                        in (dasy_store.lock_key('run'), dasy_store.lock_key('step'))
+            )
+            """
+        )
+    )

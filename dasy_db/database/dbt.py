@@ -1,0 +1,112 @@
+"""Run the dbt project in this process, against an open database."""
+
+import os
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import yaml
+from psycopg import pq
+
+from dasy_db import resources
+from dasy_db.database.connection import Database
+from dasy_db.errors import DatabaseError, from_marker
+from dasy_db.progress import Progress
+
+# dbt keeps its flags and connections in globals, and reads the database from the environment.
+_ONE_AT_A_TIME = threading.Lock()
+_manifests: dict[tuple[str, str], Any] = {}
+
+
+class Dbt:
+    """Builds models for one run."""
+
+    def __init__(self, database: Database, variables: Mapping[str, Any], progress: Progress):
+        self._database = database
+        self._variables = variables
+        self._progress = progress
+
+    def build(self, stage: str, select: Sequence[str], exclude: Sequence[str] = ()) -> None:
+        """Run the selected models, or raise the error of the first that fails."""
+        self._progress(stage)
+        arguments = ["run", "--select", *select, *(["--exclude", *exclude] if exclude else [])]
+        finished: list[Any] = []
+
+        def report(event: Any) -> None:
+            if event.info.name == "LogModelResult":
+                finished.append(event)
+                self._progress(stage, len(finished), event.data.total)
+
+        with _ONE_AT_A_TIME, _environment(libpq_environment(self._database)):
+            key = (self._database.connection.info.dbname, self._database.schema)
+            if key not in _manifests:
+                _manifests[key] = _invoke(["parse"], {"dasy_schema": self._database.schema})
+            _invoke(arguments, self._variables, manifest=_manifests[key], callbacks=[report])
+
+
+def libpq_environment(database: Database) -> dict[str, str]:
+    """The PG* variables that reach the same database as the same user."""
+    info = database.connection.info
+    names = {option.keyword.decode(): option.envvar for option in pq.Conninfo.get_defaults()}
+    parameters = info.get_parameters() | {
+        "host": info.host,
+        "port": str(info.port),
+        "user": info.user,
+        "dbname": info.dbname,
+        "password": info.password,
+    }
+    return {
+        variable.decode(): value
+        for keyword, value in parameters.items()
+        if (variable := names.get(keyword)) and value
+    }
+
+
+def _invoke(arguments: list[str], variables: Mapping[str, Any], **options: Any) -> Any:
+    from dbt.cli.main import dbtRunner  # It takes seconds, which other commands need not wait.
+
+    project = str(resources.DBT_PROJECT)
+    with tempfile.TemporaryDirectory(prefix="dasy-dbt-") as scratch:
+        outcome = dbtRunner(**options).invoke(
+            [
+                *arguments,
+                *("--project-dir", project, "--profiles-dir", project),
+                *("--target-path", scratch, "--log-path", scratch),
+                *("--log-level", "none", "--log-level-file", "none"),
+                *("--no-send-anonymous-usage-stats", "--no-write-json", "--no-populate-cache"),
+                *("--vars", yaml.safe_dump(dict(variables))),
+            ]
+        )
+    if outcome.success:
+        return outcome.result
+    if isinstance(outcome.exception, KeyboardInterrupt):
+        raise outcome.exception
+    results: Any = outcome.result or []
+    failures = [str(result.message) for result in results if result.status == "error"]
+    failures = failures or [str(outcome.exception)]
+    for failure in failures:
+        if error := from_marker(failure):
+            raise error
+    cause = " ".join(failures[0].split("compiled code at")[0].split())
+    raise DatabaseError(
+        f"dbt failed: {cause}. The published result is whole. "
+        "Check the settings and `dasy doctor`, and run again."
+    )
+
+
+@contextmanager
+def _environment(variables: Mapping[str, str]) -> Iterator[None]:
+    """Set `variables`, and hide those meant for the user's own dbt project."""
+    hidden = {name: value for name, value in os.environ.items() if name.startswith("DBT_")}
+    hidden |= {name: os.environ[name] for name in variables if name in os.environ}
+    for name in hidden:
+        del os.environ[name]
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in variables:
+            del os.environ[name]
+        os.environ.update(hidden)

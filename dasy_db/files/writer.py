@@ -1,0 +1,95 @@
+"""Write a stream of batches as CSV, Parquet, GeoPackage or GeoJSON."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+from pyarrow import csv, parquet
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from dasy_db.errors import InputError
+
+SUFFIXES = (".csv", ".parquet", ".gpkg", ".geojson")
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path.name} has no known format. End it in {', '.join(SUFFIXES)}.")
+
+
+def write_table(
+    path: Path, layer: str, schema: pa.Schema, batches: Iterator[pa.Table], geometry_type: str
+) -> None:
+    """Write `path` whole or not at all. A column `geometry` holds WKB in longitude and latitude.
+
+    Other layers of an existing GeoPackage are kept.
+    """
+    try:
+        with tempfile.TemporaryDirectory(prefix=".dasy-", dir=path.parent) as scratch:
+            suffix = path.suffix.lower()
+            draft = Path(scratch, f"draft{suffix}")
+            if suffix == ".csv":
+                _write_csv(draft, schema, batches)
+            elif suffix == ".parquet":
+                _write_parquet(draft, schema, batches)
+            else:
+                if suffix == ".gpkg" and path.exists():
+                    shutil.copy(path, draft)
+                _write_spatial(draft, layer, schema, batches, geometry_type)
+            draft.replace(path)
+    except (OSError, DataSourceError, DataLayerError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be written: {cause}. Choose another place.") from None
+
+
+def _write_csv(path: Path, schema: pa.Schema, batches: Iterator[pa.Table]) -> None:
+    names = _defused(pa.array(schema.names)).to_pylist()
+    renamed = pa.schema(zip(names, schema.types, strict=True))
+    with csv.CSVWriter(path, renamed) as writer:
+        for batch in batches:
+            columns = [_defused(c) if c.type == pa.string() else c for c in batch.columns]
+            writer.write(pa.table(columns, schema=renamed))
+
+
+def _defused(text: pa.Array) -> pa.Array:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    is_formula = pc.match_substring_regex(text, r"^\s*([=@]|[-+].*[^0-9.])")
+    return pc.if_else(is_formula, pc.binary_join_element_wise("'", text, ""), text)
+
+
+def _write_parquet(path: Path, schema: pa.Schema, batches: Iterator[pa.Table]) -> None:
+    if "geometry" in schema.names:
+        columns = {"geometry": {"encoding": "WKB", "geometry_types": []}}
+        geo = {"version": "1.1.0", "primary_column": "geometry", "columns": columns}
+        schema = schema.with_metadata({"geo": json.dumps(geo)})
+    with parquet.ParquetWriter(path, schema) as writer:
+        for batch in batches:
+            writer.write(batch)
+
+
+def _write_spatial(
+    path: Path, layer: str, schema: pa.Schema, batches: Iterator[pa.Table], geometry_type: str
+) -> None:
+    failures: list[BaseException] = []
+
+    def record_batches() -> Iterator[pa.RecordBatch]:
+        try:
+            for batch in batches:
+                yield from batch.to_batches()
+        except BaseException as error:  # It could not pass through GDAL as itself.
+            failures.append(error)
+
+    located = {"geometry_name": "geometry", "geometry_type": geometry_type, "crs": "EPSG:4326"}
+    pyogrio.write_arrow(
+        pa.RecordBatchReader.from_batches(schema, record_batches()),
+        path,
+        layer=layer,
+        **(located if "geometry" in schema.names else {}),
+    )
+    if failures:
+        raise failures[0]

@@ -1,0 +1,83 @@
+"""What is kept as data: classification schemes, the roles of columns, and the kinds of finding."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from dasy_db import resources
+from dasy_db.errors import InputError
+
+Rule = dict[str, str | bool]
+
+RULE_COLUMNS = ("class", "field", "code", "pattern", "improved", "residential", "fine_class")
+
+_TRUTH = dict.fromkeys(("yes", "y", "true", "1"), True)
+_TRUTH |= dict.fromkeys(("no", "n", "false", "0"), False)
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column of the parcels or blocks can stand for, and its usual names."""
+
+    table: str
+    name: str
+    is_number: bool
+    spellings: tuple[str, ...]
+
+
+@cache
+def roles() -> tuple[Role, ...]:
+    return tuple(
+        Role(row["table_name"], row["role"], _TRUTH[row["is_number"]], (*row["spellings"].split(),))
+        for row in _rows(resources.RULES / "roles.csv")
+    )
+
+
+def finding_kinds() -> Iterator[tuple[str, str, str]]:
+    """Each kind with its message and remedy."""
+    for row in _rows(resources.RULES / "findings.csv"):
+        yield row["kind"], row["message"], row["remedy"]
+
+
+def built_in_schemes() -> dict[str, list[Rule]]:
+    paths = sorted((resources.RULES / "schemes").glob("*.csv"))
+    return {path.stem: parse_rules(_rows(path), path.name) for path in paths}
+
+
+def parse_rules(rows: Iterable[Mapping[str, str | None]], name: str) -> list[Rule]:
+    """Check the rows of a rules table, and return them as dbt takes them."""
+    parsed = []
+    for number, row in enumerate(rows, start=1):
+        try:
+            parsed.append(_parse_rule({key: value for key, value in row.items() if value}))
+        except ValueError as error:
+            raise InputError(f"Rule {number} of {name} {error}. Correct it.") from None
+    return parsed
+
+
+def _parse_rule(cells: dict[str, str]) -> Rule:
+    if "class" not in cells:
+        raise ValueError("has no class")
+    if ("code" in cells) == ("pattern" in cells):
+        raise ValueError("needs either a code or a pattern")
+    if cells.get("field", "property_class") not in ("property_class", "aux_class"):
+        raise ValueError(f"has the field {cells['field']}, not property_class or aux_class")
+    try:
+        re.compile(cells.get("pattern", ""))
+    except re.error as error:
+        raise ValueError(f"has a pattern that is no regular expression ({error})") from None
+
+    rule: Rule = dict(cells)
+    for column in cells.keys() & {"improved", "residential"}:
+        if cells[column].lower() not in _TRUTH:
+            raise ValueError(f"has {cells[column]} under {column}, not yes or no")
+        rule[column] = _TRUTH[cells[column].lower()]
+    return rule
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,1 @@
+"""The typed functions behind the commands. `dasy_db` exports them."""

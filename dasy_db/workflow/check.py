@@ -1,0 +1,115 @@
+"""Try a run without publishing it, and report on the data."""
+
+from dataclasses import dataclass, field
+
+from psycopg.types.json import Jsonb
+
+from dasy_db.database.claim import claimed
+from dasy_db.database.connection import Database
+from dasy_db.database.schema import connect_ready
+from dasy_db.errors import CheckError, InputError, ShrinkError
+from dasy_db.progress import Progress, silent
+from dasy_db.settings import Settings, Source
+from dasy_db.workflow.run import build
+from dasy_db.workflow.summary import Finding, read_findings
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How far parcels and blocks meet."""
+
+    parcels: int
+    parcels_in_blocks: int
+    blocks: int
+    blocks_with_parcels: int
+    population: float
+    unallocated_population: float
+
+
+@dataclass
+class CheckReport:
+    """What a run would find. With a `problem` it would be refused, and later parts are empty."""
+
+    columns: dict[str, dict[str, str]]
+    extents: list[str] = field(default_factory=list)
+    classes: dict[str, int] = field(default_factory=dict)
+    unknown_codes: dict[str, int] = field(default_factory=dict)
+    coverage: Coverage | None = None
+    findings: list[Finding] = field(default_factory=list)
+    problem: str | None = None
+    exit_code: int = 0
+
+
+def check(settings: Settings | None = None, *, progress: Progress = silent) -> CheckReport:
+    """Report the columns, CRS, classes, coverage and findings. Nothing is published."""
+    settings = settings or Settings.read()
+    with connect_ready(settings) as database, claimed(database) as key:
+        sources = {"parcels": settings.parcels, "blocks": settings.blocks}
+        report = CheckReport({kind: _columns(database, kind, s) for kind, s in sources.items()})
+        try:
+            goal = "+fct_dasy__result_checks +fct_dasy__findings"
+            build(database, settings, key, goal, allow_shrink=False, progress=progress)
+        except (InputError, ShrinkError, CheckError) as error:
+            report.problem, report.exit_code = str(error), error.exit_code
+        _describe(database, report)
+    return report
+
+
+def _columns(database: Database, kind: str, source: Source | None) -> dict[str, str]:
+    if source:
+        return source_columns(database, kind, source)
+    query = """
+        select key, value from dasy_source.loads, jsonb_each_text(columns)
+        where table_name = %(kind)s or (table_name = 'counts' and %(kind)s = 'blocks')
+        order by load_id
+    """
+    return dict(database.execute(query, {"kind": kind}).fetchall())
+
+
+def source_columns(database: Database, kind: str, source: Source) -> dict[str, str]:
+    """The column of each role in one of the user's own tables."""
+    query = """
+        select role, name from dasy_store.match_columns(%s, %s::regclass, %s, %s)
+        where name is not null
+    """
+    chosen = Jsonb(source.columns)
+    return dict(database.execute(query, [kind, source.table, chosen, source.counts]).fetchall())
+
+
+def _describe(database: Database, report: CheckReport) -> None:
+    built = database.column("select step from dasy_store.steps")
+    if "stg_dasy__extents" in built:
+        report.extents = database.column(
+            "select description from dasy_build.stg_dasy__extents order by table_name desc, srid"
+        )
+    if "int_dasy__codes" in built:
+        report.classes = _counted(database, "property_class")
+        report.unknown_codes = _counted(database, "unnest(unknown_codes)")
+    if "fct_dasy__blocks" in built:
+        totals = database.rows(
+            """
+            select
+                (select sum(row_count) from dasy_build.int_dasy__codes)::bigint
+                    - (select coalesce(sum(copies - 1), 0)::bigint
+                       from dasy_build.int_dasy__repeated_parcels where is_parcel) as parcels,
+                sum(parcels)::bigint as parcels_in_blocks,
+                count(*) as blocks,
+                count(*) filter (where parcels > 0) as blocks_with_parcels,
+                sum(population) as population,
+                sum(unallocated_population) as unallocated_population
+            from dasy_build.fct_dasy__blocks
+            """
+        )
+        report.coverage = Coverage(**totals[0])
+    if "fct_dasy__findings" in built:
+        report.findings = read_findings(database, "dasy_build.fct_dasy__findings")
+
+
+def _counted(database: Database, expression: str) -> dict[str, int]:
+    query = f"""
+        select name, sum(row_count)::bigint
+        from (select {expression} as name, row_count from dasy_build.int_dasy__codes) as codes
+        group by name
+        order by 2 desc, name
+    """
+    return dict(database.execute(query).fetchall())

@@ -1,0 +1,65 @@
+"""Generate a county, and take it from files to a flood zone's population."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import shapely
+
+from dasy_db.database.schema import connect_ready
+from dasy_db.synthetic import SRID, generate_county, write_county
+from dasy_db.errors import InputError
+from dasy_db.progress import Progress, silent
+from dasy_db.settings import Settings
+from dasy_db.workflow.load_blocks import load_blocks
+from dasy_db.workflow.load_parcels import load_parcels
+from dasy_db.workflow.run import run
+from dasy_db.workflow.summary import RunSummary
+
+
+@dataclass(frozen=True)
+class Demo:
+    """The run, and the flood zone's people: estimated, true, and by the area of blocks."""
+
+    folder: Path
+    summary: RunSummary
+    flood_estimate: float
+    flood_truth: float
+    flood_by_area: float
+
+
+def demo(
+    settings: Settings | None = None,
+    *,
+    parcels: int = 20_000,
+    seed: int = 1,
+    replace: bool = False,
+    progress: Progress = silent,
+) -> Demo:
+    """Write a county of about `parcels` parcels to `dasy-demo/`, load it and run.
+
+    Data of your own in the database is overwritten only with `replace`.
+    """
+    given = settings or Settings.read()
+    settings = Settings(dsn=given.dsn, schema=given.schema_name, directory=given.directory)
+    folder = settings.directory / "dasy-demo"
+    with connect_ready(settings) as database:
+        if not replace and database.value(
+            "select exists (select from dasy_source.loads where not is_demo)"
+            " or not coalesce((select is_demo from dasy_store.runs order by run_id desc limit 1), true)"
+        ):
+            raise InputError(
+                "This database holds data of your own, which the demo would replace. "
+                "Run it in another folder or schema, or use --replace."
+            )
+        progress("Generating a county")
+        county = generate_county(parcels, seed)
+        write_county(county, folder)
+        for load, name in ((load_parcels, "parcels.gpkg"), (load_blocks, "blocks.gpkg")):
+            load(folder / name, settings, progress=progress)
+            database.execute("update dasy_source.loads set is_demo = true")
+        summary = run(settings, allow_shrink=True, progress=progress)
+        estimate = database.value(
+            "select dasy.population_in(st_geomfromwkb(%s, %s))",
+            [shapely.to_wkb(county.flood_zone), SRID],
+        )
+    return Demo(folder, summary, estimate, county.flood_truth(), county.flood_by_area())

@@ -1,0 +1,146 @@
+"""What the three kinds of load share."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psycopg
+import pyarrow as pa
+
+from dasy_db.database.connection import Database
+from dasy_db.database.copy import copy_batches, geometry_text
+from dasy_db.database.crs import find_srid, parse_crs
+from dasy_db.errors import InputError
+from dasy_db.files.roles import Columns
+from dasy_db.progress import Progress
+
+File = str | os.PathLike[str]
+Files = File | Sequence[File]
+
+_SCIENTIFIC = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$"
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What a load did. `columns` maps each role to the column that was used for it."""
+
+    table: str
+    rows: int
+    columns: dict[str, str]
+    crs: list[str] = field(default_factory=list)
+    population: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def as_paths(files: Files) -> list[Path]:
+    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(f) for f in files]
+    if not paths:
+        raise InputError("No file was given. Name at least one.")
+    return paths
+
+
+def as_names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def check_decimal(decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark cannot be {decimal}. Give --decimal . or --decimal ,")
+
+
+def copy_rows(
+    database: Database,
+    columns: Columns,
+    batches: Iterator[pa.Table],
+    names: Sequence[str],
+    crs: str | None,
+    progress: Progress,
+) -> tuple[int, str | None]:
+    """Append the batches' `names` and geometry to the source table. Returns rows and CRS."""
+    target, table = f"dasy_source.{columns.kind}", columns.table
+    written_crs = (crs or columns.crs) if columns.has_geometry else None
+    parsed = parse_crs(written_crs) if written_crs else None
+    srid = find_srid(database, parsed) if parsed else None
+
+    def with_geometry() -> Iterator[pa.Table]:
+        done = 0
+        for batch in batches:
+            done += len(batch)
+            progress(f"Loading {table.name}", done, table.row_count)
+            yield batch.append_column("geom", geometry_text(batch["geometry"].chunk(0), srid))
+
+    try:
+        rows = copy_batches(database, target, [*names, "geom"], with_geometry())
+    except (psycopg.InternalError, psycopg.DataError) as error:
+        raise InputError(
+            f"{table.name} has a geometry that cannot be read: {error.diag.message_primary} "
+            f"({(error.diag.context or '').partition(', ')[2].replace('line', 'row', 1)}). "
+            "Correct it, or name another column with --column geometry=NAME."
+        ) from None
+
+    if parsed and not srid:
+        database.execute(
+            f"update {target} set geom = st_transform(geom, %s, 4326) where st_srid(geom) = 0",
+            [parsed.to_wkt()],
+        )
+    elif columns.has_geometry and not parsed:
+        _require_crs(database, target, table.name)
+    return rows, parsed.name if parsed else None
+
+
+def _require_crs(database: Database, target: str, name: str) -> None:
+    unplaced = database.value(f"select st_extent(geom)::text from {target} where st_srid(geom) = 0")
+    if not unplaced:
+        return
+    other = "blocks" if target.endswith("parcels") else "parcels"
+    extents = database.column(
+        f"select format(' The loaded {other} span %s in SRID %s.', st_extent(geom), st_srid(geom))"
+        f" from dasy_source.{other} where not st_isempty(geom) group by st_srid(geom)"
+    )
+    raise InputError(
+        f"{name} does not say its CRS. Its coordinates span {unplaced}.{''.join(extents)} "
+        "Give the CRS with --crs, such as --crs EPSG:4326 for longitude and latitude."
+    )
+
+
+def refuse_destroyed_ids(database: Database, table: str) -> None:
+    query = f"select block_id from dasy_source.{table} where block_id ~ %s limit 1"
+    refuse_destroyed_id(database.value(query, [_SCIENTIFIC]) or "")
+
+
+def refuse_destroyed_id(block_id: str) -> None:
+    if re.match(_SCIENTIFIC, block_id):
+        raise InputError(
+            f"A spreadsheet has destroyed the digits of block ids such as {block_id}. "
+            "Use the original download, or import the id column as text."
+        )
+
+
+def record_load(
+    database: Database,
+    table: str,
+    sources: Sequence[Columns],
+    county: str | None = None,
+) -> dict[str, str]:
+    """Note which files and columns were loaded, and return the columns."""
+    described: Mapping[str, str] = {
+        role: column for source in sources for role, column in source.describe().items()
+    }
+    database.execute(
+        "insert into dasy_source.loads (table_name, county, files, columns) values (%s, %s, %s, %s)",
+        [table, county, [source.table.name for source in sources], json.dumps(described)],
+    )
+    return dict(described)
+
+
+def notes_of(sources: Sequence[Columns]) -> list[str]:
+    """What the readers noticed, and which roles only some of the files have."""
+    notes = [note for source in sources for note in source.table.notes]
+    roles = {role for source in sources for role in source.by_role} - {"geometry", "x", "y"}
+    for source in sources:
+        if lacking := sorted(roles - source.describe().keys()):
+            notes.append(f"{source.table.name} has no {', '.join(lacking)}, which others have.")
+    return list(dict.fromkeys(notes))

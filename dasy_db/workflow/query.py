@@ -1,0 +1,55 @@
+"""Run a user's SQL."""
+
+import codecs
+import csv
+from typing import TextIO
+
+import psycopg
+
+from dasy_db.database.connection import connect
+from dasy_db.database.schema import connect_ready
+from dasy_db.errors import InputError, from_marker
+from dasy_db.settings import Settings
+
+
+def sql(query: str, output: TextIO, settings: Settings | None = None) -> None:
+    """Run `query` and write its rows as CSV with a header. Of several statements, the last's."""
+    settings = settings or Settings.read()
+    with connect(settings) if settings.dsn else connect_ready(settings) as database:
+        database.extend_search_path(f'"{database.schema}"')
+        try:
+            if not _stream(database.connection, query, output):
+                _execute(database.connection, query, output)
+        except (psycopg.ProgrammingError, psycopg.DataError, psycopg.InternalError) as error:
+            if isinstance(error, psycopg.errors.InsufficientPrivilege):
+                raise
+            message = error.diag.message_primary or str(error)
+            raise from_marker(message) or InputError(
+                f"The query failed: {message}. {error.diag.message_hint or 'Correct it.'}"
+            ) from None
+
+
+def _stream(connection: psycopg.Connection, query: str, output: TextIO) -> bool:
+    """COPY streams a result of any size, but takes only one statement that returns rows."""
+    statement = f"copy ({query.strip().rstrip(';')}\n) to stdout (format csv, header)"
+    started = False
+    try:
+        with connection.cursor() as cursor, cursor.copy(statement) as copy:
+            started = True
+            output.writelines(codecs.iterdecode(map(bytes, copy), "utf-8"))
+    except (psycopg.errors.SyntaxError, psycopg.errors.FeatureNotSupported):
+        if started:
+            raise
+    return started
+
+
+def _execute(connection: psycopg.Connection, query: str, output: TextIO) -> None:
+    cursor = connection.execute(query)
+    while cursor.nextset():
+        pass
+    if cursor.description and (result := cursor.pgresult):
+        writer = csv.writer(output, lineterminator="\n")
+        writer.writerow(column.name for column in cursor.description)
+        for row in range(result.ntuples):
+            cells = (result.get_value(row, column) for column in range(result.nfields))
+            writer.writerow(bytes(cell or b"").decode() for cell in cells)

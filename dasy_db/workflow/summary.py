@@ -1,0 +1,57 @@
+"""What a published run comes to."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+
+from dasy_db.database.connection import Database
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One kind of problem in the data. The view `finding_rows` lists all its rows."""
+
+    kind: str
+    row_count: int
+    population: float | None
+    message: str
+    remedy: str
+    examples: list[str]
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """The totals of one run. Placed and unallocated people add up to `population`."""
+
+    run_id: int
+    published_at: datetime
+    restored_from: int | None
+    method: str
+    scheme: str
+    solver: str
+    parcels: int
+    blocks: int
+    population: float
+    placed_population: float
+    unallocated_population: float
+    pseudo_r2: float | None
+    seconds: float
+    schema: str
+    findings: list[Finding]
+
+
+def current_summary(database: Database) -> RunSummary:
+    """The summary of the published run. There must be one."""
+    row = database.rows(
+        "select *, extract(epoch from published_at - started_at)::float as seconds"
+        " from dasy.runs where is_current"
+    )[0]
+    row |= {"schema": database.schema, "findings": read_findings(database, "dasy.findings")}
+    return RunSummary(**{field.name: row[field.name] for field in fields(RunSummary)})
+
+
+def read_findings(database: Database, relation: str) -> list[Finding]:
+    """Findings that touch the most people come first."""
+    columns = ", ".join(field.name for field in fields(Finding))
+    order = "population desc nulls last, row_count desc, kind"
+    rows = database.rows(f"select {columns} from {relation} order by {order}")
+    return [Finding(**row) for row in rows]

@@ -1,0 +1,73 @@
+"""Turn the settings into dbt's vars."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import shapely
+from pyproj import Transformer
+
+from dasy_db import rules
+from dasy_db.database.crs import parse_crs
+from dasy_db.errors import InputError
+from dasy_db.files import GEOMETRY, open_tables
+from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.values import as_text
+from dasy_db.settings import Settings
+
+
+def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
+    """The vars under which plain `dbt run` does what `run` does with these settings."""
+    settings = settings or Settings.read()
+    values = settings.model_dump(
+        mode="json", by_alias=True, exclude={"dsn", "directory"}, exclude_none=True
+    )
+    if settings.scheme not in ("as_is", *rules.built_in_schemes()):
+        values["rules"] = _read_rules(settings.directory / settings.scheme)
+        values["scheme"] = "custom"  # dbt would render the file's name as Jinja.
+    values["exclude_areas"] = [
+        area for path in settings.exclude_areas for area in _read_areas(settings.directory / path)
+    ]
+    return {f"dasy_{name}": value for name, value in values.items()}
+
+
+def _read_rules(path: Path) -> list[rules.Rule]:
+    if not path.is_file():
+        raise InputError(
+            f"There is no scheme or file {path.name}. Give --scheme the path of a rules CSV, or "
+            f"one of: as_is, {', '.join(rules.built_in_schemes())}."
+        )
+    with open_tables([path], headings=rules.RULE_COLUMNS) as (table, *_):
+        found = {name: column for name in rules.RULE_COLUMNS if (column := find_column(table, name))}
+        if "class" not in found:
+            raise missing_column(table, "class", "Rules need a class, and a code or a pattern.")
+        rows = [
+            dict(zip(found, cells, strict=True))
+            for batch in table.read(list(found.values()), ())
+            for cells in zip(*(as_text(c).to_pylist() for c in batch.columns), strict=True)
+        ]
+    if not rows:
+        raise InputError(f"{path.name} has a header and no rules. Add some.")
+    return rules.parse_rules(rows, path.name)
+
+
+def _read_areas(path: Path) -> Iterator[str]:
+    """Each polygon as hexadecimal EWKB."""
+    with open_tables([path]) as (table, *_):
+        if GEOMETRY not in table.columns or not table.crs:
+            raise InputError(
+                f"{table.name} needs polygons and a CRS to exclude areas. Save it as a GeoPackage."
+            )
+        to_degrees = Transformer.from_crs(parse_crs(table.crs), 4326, always_xy=True)
+        for batch in table.read([GEOMETRY], ()):
+            try:
+                shapes = shapely.from_wkb(batch[GEOMETRY].to_pylist(), on_invalid="fix")
+            except (shapely.errors.ShapelyError, NotImplementedError) as error:
+                raise InputError(f"{table.name}: {error}. Save it with plain polygons.") from None
+            shapes = shapes[shapely.area(shapely.make_valid(shapes)) > 0]
+            if len(shapes) < len(batch):
+                raise InputError(f"{table.name} has rows that are not polygons. Remove them.")
+            # A long straight edge is a curve in degrees.
+            shapes = shapely.segmentize(shapes, shapely.length(shapes) / 200)
+            shapes = shapely.transform(shapes, to_degrees.transform, interleaved=False)
+            yield from shapely.to_wkb(shapely.set_srid(shapes, 4326), hex=True, include_srid=True)

@@ -1,0 +1,76 @@
+{# Every setting: the var `dasy_<name>`, else its default. docs/settings.md describes them. #}
+{% macro dasy_settings() %}
+    {% set settings = {
+        'parcels': none,
+        'blocks': none,
+        'scheme': 'wisconsin',
+        'rules': none,
+        'residential_classes': none,
+        'not_parcel_ids': none,
+        'placement': 'centroid',
+        'crs': none,
+        'exclude_areas': [],
+        'exclude_blocks': [],
+        'exclude_parcels': [],
+        'method': 'local',
+        'neighbors': 50,
+        'min_residential_weight': 0,
+        'residential_only': false,
+        'max_shrink': 0.1,
+        'allow_shrink': false,
+        'keep_runs': 5,
+    } %}
+    {% for name, default in settings.items() %}
+        {% do settings.update({name: var('dasy_' ~ name, default)}) %}
+    {% endfor %}
+    {% do return(settings) %}
+{% endmacro %}
+
+
+{% macro dasy_setting(name) %}
+    {% do return(dasy.dasy_settings()[name]) %}
+{% endmacro %}
+
+
+{# Refuse vars that would otherwise be misread. #}
+{% macro dasy_check_settings() %}
+    {% set settings = dasy.dasy_settings() %}
+    {% set choices = {
+        'method': ['local', 'global'],
+        'placement': ['centroid', 'inside'],
+        'residential_only': [true, false],
+        'allow_shrink': [true, false],
+    } %}
+    {% for name, allowed in choices.items() if settings[name] not in allowed %}
+        {% do dasy.dasy_refuse_var(name, 'one of ' ~ tojson(allowed)) %}
+    {% endfor %}
+
+    {% set ranges = {
+        'neighbors': [1, 1000],
+        'keep_runs': [1, 1000],
+        'max_shrink': [0, 1],
+        'min_residential_weight': [0, 1000000],
+    } %}
+    {% for name, (least, most) in ranges.items() %}
+        {% if settings[name] is not number or not least <= settings[name] <= most %}
+            {% do dasy.dasy_refuse_var(name, 'a number from ' ~ least ~ ' to ' ~ most) %}
+        {% endif %}
+    {% endfor %}
+
+    {% for name in [
+        'rules', 'residential_classes', 'not_parcel_ids',
+        'exclude_areas', 'exclude_blocks', 'exclude_parcels',
+    ] if settings[name] is not none %}
+        {% if settings[name] is not iterable or settings[name] is string
+            or settings[name] is mapping %}
+            {% do dasy.dasy_refuse_var(name, 'a list') %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}
+
+
+{% macro dasy_refuse_var(name, expected) %}
+    {% do exceptions.raise_compiler_error(
+        'dasy input: The var dasy_' ~ name ~ ' must be ' ~ expected ~ '. Correct it and run again.'
+    ) %}
+{% endmacro %}

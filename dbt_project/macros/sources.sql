@@ -1,0 +1,115 @@
+{# The relation that a var names: a table's name, or {table: ...}, {ref: ...}, {source: [...]}. #}
+{% macro dasy_relation(given) %}
+    {% if given is string %}
+        {% do return(given) %}
+    {% endif %}
+    {% for key in given if key not in ['table', 'ref', 'source', 'columns', 'crs', 'counts'] %}
+        {% do exceptions.raise_compiler_error(
+            'dasy input: A dasy source has no key ' ~ key
+            ~ '. Give table, ref or source, and if needed columns, crs and counts.'
+        ) %}
+    {% endfor %}
+    {% if given.get('ref') %}
+        {% do return(ref(given['ref']) | string) %}
+    {% elif given.get('source') %}
+        {% do return(source(*given['source']) | string) %}
+    {% endif %}
+    {% do return(given.get('table')) %}
+{% endmacro %}
+
+
+{# The parcels or blocks, one column for each role, from the user's relation or from `loaded`. #}
+{% macro dasy_select(kind, loaded) %}
+    {% set given = dasy.dasy_setting(kind) %}
+    {% if not given %}
+        {% do return('select * from ' ~ loaded) %}
+    {% endif %}
+    {% set relation = dasy.dasy_relation(given) %}
+    {% if not execute %}
+        {% do return('') %}
+    {% endif %}
+
+    {% set options = {} if given is string else given %}
+    {% set columns = dasy.dasy_match_columns(kind, relation, options) %}
+    {% set roles = {} %}
+    {% for column in columns if not column.is_count %}
+        {% do roles.update({column.role: column}) %}
+    {% endfor %}
+    {% set least = '0' if kind == 'blocks' else "'-1e300'" %}
+
+    select
+        {% for role, column in roles.items() if role not in ['geometry', 'x', 'y'] -%}
+            {% if column.is_number -%}
+                {{ dasy.dasy_number(column, least) }} as {{ role }},
+            {% else -%}
+                {{ column.name or 'null' }}::text as {{ role }},
+            {% endif -%}
+        {% endfor -%}
+        '{}'::jsonb
+        {% for column in columns if column.is_count -%}
+            || jsonb_build_object(
+                {{ dasy.dasy_text(column.role) }}, {{ dasy.dasy_number(column, least) }}
+            )
+        {% endfor -%}
+        as counts,
+        nullif(concat_ws(
+            '; ', null
+            {% for column in columns if column.is_number and column.name -%}
+                , case
+                    when {{ dasy.dasy_number(column, least) }} is null
+                        then {{ dasy.dasy_text(column.role ~ ': ') }}
+                        || nullif(btrim({{ column.name }}::text), '')
+                end
+            {% endfor -%}
+        ), '') as unreadable,
+        {{ dasy.dasy_geometry(roles, options.get('crs')) }} as geom
+    from {{ columns[0].relation }}
+{% endmacro %}
+
+
+{% macro dasy_match_columns(kind, relation, options) %}
+    {% set query %}
+        select to_jsonb(matched)::text
+        from {{ dasy.dasy_store() }}.match_columns(
+            '{{ kind }}',
+            {{ dasy.dasy_text(relation) }}::regclass,
+            {{ dasy.dasy_json(options.get('columns') or {}) }},
+            {{ dasy.dasy_texts(options.get('counts') or []) }}
+        ) as matched
+    {% endset %}
+    {% set columns = [] %}
+    {% for row in run_query(query) %}
+        {% do columns.append(fromjson(row[0])) %}
+    {% endfor %}
+    {% do return(columns) %}
+{% endmacro %}
+
+
+{# A column as a finite number of at least `least`, else null. #}
+{% macro dasy_number(column, least="'-1e300'") %}
+    {% if column.type_name in ['smallint', 'integer', 'bigint', 'numeric', 'double precision'] %}
+        {% set number = column.name ~ '::double precision' %}
+    {% else %}
+        {% set number = dasy.dasy_store() ~ '.to_number(' ~ (column.name or 'null') ~ '::text)' %}
+    {% endif %}
+    {% do return(
+        'case when ' ~ number ~ ' between ' ~ least ~ " and '1e300' then " ~ number ~ ' end'
+    ) %}
+{% endmacro %}
+
+
+{% macro dasy_geometry(roles, crs) %}
+    {% if roles.geometry.name %}
+        {% set geometry = roles.geometry.name ~ '::geometry' %}
+    {% elif 'x' in roles and roles.x.name and roles.y.name %}
+        {% set geometry =
+            'st_makepoint(' ~ dasy.dasy_number(roles.x) ~ ', ' ~ dasy.dasy_number(roles.y) ~ ')' %}
+    {% else %}
+        {% do return('null::geometry') %}
+    {% endif %}
+    {% if crs %}
+        {% set srid = dasy.dasy_store() ~ '.find_srid(' ~ dasy.dasy_text(crs) ~ ')' %}
+        {% do return('st_setsrid(' ~ geometry ~ ', (select ' ~ srid ~ '))') %}
+    {% endif %}
+    {% do return(geometry) %}
+{% endmacro %}

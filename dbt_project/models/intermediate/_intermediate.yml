@@ -1,0 +1,97 @@
+models:
+  - name: int_dasy__codes
+    description: One row per combination of codes and improvement, keyed by codes_key, with its class.
+    columns:
+      - {name: codes_key, description: Counts up from 1., data_tests: [unique]}
+      - name: property_class
+        description: The class of the first rule that matches, else OTHER.
+        data_tests: [not_null]
+      - {name: unknown_codes, description: The codes that no rule names.}
+
+  - name: int_dasy__classes
+    description: One row per class that any parcel has, keyed by class_key.
+    columns:
+      - name: class_key
+        description: The class's place in every array of counts or coefficients.
+        data_tests: [unique]
+      - {name: is_fitted, description: False for a class that is held at 0.}
+
+  - name: int_dasy__class_checks
+    description: One row per reason why the scheme does not suit the parcels. Any row stops the run.
+    data_tests: [dasy_is_empty]
+
+  - name: int_dasy__repeated_parcels
+    description: One row per parcel whose id is missing or on several rows, keyed by parcel_key.
+    columns:
+      - &parcel_key
+        name: parcel_key
+        description: A hash of the id, or of the whole row where the id is not enough.
+        data_tests: [unique, not_null]
+      - {name: copies, description: How many identical rows the parcel stands for.}
+
+  - name: int_dasy__parcels
+    description: One row per parcel, keyed by parcel_key, with its class and its point in the blocks' CRS.
+    columns:
+      - *parcel_key
+      - name: class_key
+        description: Null for a row that is not a parcel.
+        data_tests:
+          - relationships:
+              arguments: {to: "ref('int_dasy__classes')", field: class_key}
+
+  - name: int_dasy__placed_parcels
+    description: One row per parcel, keyed by parcel_key, with its one block.
+    columns:
+      - *parcel_key
+      - name: block_key
+        description: The block that the parcel names, else the lowest that holds its point.
+        data_tests:
+          - relationships:
+              arguments: {to: "ref('stg_dasy__blocks')", field: block_key}
+
+  - name: int_dasy__placement_checks
+    description: One row if hardly any parcel meets a block, which stops the run.
+    data_tests: [dasy_is_empty]
+
+  - name: int_dasy__block_centres
+    description: One row per block that can be a neighbour, keyed by block_key.
+    columns:
+      - &block_key
+        name: block_key
+        description: The block, as in stg_dasy__blocks.
+        data_tests: [unique, not_null]
+
+  - name: int_dasy__neighbors
+    description: One row per block with a fit of its own, keyed by block_key.
+    columns:
+      - *block_key
+      - {name: neighbor_keys, description: "The block itself, then the nearest blocks in order."}
+
+  - name: int_dasy__class_counts
+    description: One row per block that takes part in fits, keyed by block_key.
+    columns:
+      - *block_key
+      - {name: parcels, description: "Parcels by class: q in equation 7."}
+
+  - name: int_dasy__coefficients
+    description: One row per fit, keyed by fit_key.
+    columns:
+      - name: fit_key
+        description: The block's key, or 0 for the global fit.
+        data_tests: [unique, not_null]
+      - {name: coefficients, description: "People per parcel, by class: b in equation 7."}
+
+  - name: int_dasy__parcel_weights
+    description: One row per parcel, keyed by parcel_key, with the weight that the method gives it.
+    columns:
+      - *parcel_key
+
+  - name: int_dasy__block_weights
+    description: One row per block that has parcels, keyed by block_key.
+    columns:
+      - *block_key
+      - name: basis
+        description: The first way of weighting that does not sum to zero.
+        data_tests:
+          - accepted_values:
+              arguments: {values: [model, global, improved, equal]}

@@ -1,0 +1,103 @@
+{{ config(materialized='dasy_check') }}
+{% set settings = dasy.dasy_settings() %}
+{% set scheme = dasy.dasy_text(settings.scheme) %}
+
+with codes as (
+    select * from {{ ref('int_dasy__codes') }}
+),
+
+classes as (
+    select * from {{ ref('int_dasy__classes') }}
+),
+
+rules as (
+    select * from {{ ref('stg_dasy__rules') }}
+),
+
+commonest_codes as (
+    select
+        class_codes,
+        sum(row_count) as row_count
+    from codes
+    where class_codes <> ''
+    group by class_codes
+    order by sum(row_count) desc, class_codes asc
+    limit 8
+),
+
+remedy as (
+    select
+        coalesce(
+            'The commonest codes are '
+            || string_agg(
+                format('"%s" (%s)', class_codes, row_count), ', '
+                order by row_count desc, class_codes asc
+            )
+            || '. ',
+            ''
+        ) || 'Load the parcels with --column ROLE=NAME, or choose another --scheme.' as advice
+    from commonest_codes
+),
+
+problems (message) as (
+    select
+        format('The scheme %s needs the role property_class, and no parcel has one. ', {{ scheme }})
+        || remedy.advice
+    from remedy
+    where not exists (select 1 from codes where codes.is_matched or codes.class_codes <> '')
+
+    union all
+    select
+        format('The scheme %s does not know the codes of most parcels. ', {{ scheme }})
+        || remedy.advice
+    from remedy
+    where (
+        select
+            sum(codes.row_count) filter (
+                where not codes.is_matched and codes.unknown_codes is not null
+            ) > 0.5 * sum(codes.row_count)
+        from codes
+        where codes.is_matched or codes.unknown_codes is not null
+    )
+
+    union all
+    select
+        format(
+            'The scheme %s needs the role improvement_value, and no parcel has one. ', {{ scheme }}
+        ) || remedy.advice
+    from remedy
+    where
+        (select bool_or(codes.needs_improvement_value) and sum(codes.valued_count) = 0 from codes)
+        {% if not settings.parcels %}
+            and not exists (
+                select 1 from {{ source('dasy_source', 'loads') }} as loads
+                where loads.table_name = 'parcels' and loads.columns ? 'improvement_value'
+            )
+        {% endif %}
+
+    union all
+    select
+        'The parcels fall into ' || count(*) || ' classes, and a fit takes at most 500. '
+        || remedy.advice
+    from classes
+    cross join remedy
+    group by remedy.advice
+    having count(*) > 500
+
+    union all
+    select
+        format(
+            'residential_classes lists %s, which is no class. The classes are %s.',
+            listed.property_class,
+            (select string_agg(classes.property_class, ', ') from classes)
+        )
+    from unnest({{ dasy.dasy_texts(settings.residential_classes or []) }}) as listed (property_class)
+    where
+        listed.property_class not in (select classes.property_class from classes)
+        and listed.property_class not in (select rules.property_class from rules)
+)
+
+select
+    'input' as kind,
+    message
+from problems

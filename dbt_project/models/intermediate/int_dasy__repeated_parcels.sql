@@ -1,0 +1,54 @@
+-- Rows whose id does not tell them apart are keyed by their content, which no order can change.
+with parcel_rows as not materialized (
+    select * from {{ ref('stg_dasy__parcel_rows') }}
+),
+
+repeated_ids as (
+    select parcel_id from parcel_rows
+    group by parcel_id
+    having count(*) > 1
+),
+
+repeated as (
+    select * from parcel_rows
+    where parcel_id in (select repeated_ids.parcel_id from repeated_ids)
+    union all
+    select * from parcel_rows
+    where parcel_id is null
+),
+
+described as (
+    select
+        *,
+        row(
+            parcel_id, shape_key, given_block_id, class_codes, aux_codes, improvement_value,
+            units, bedrooms, floor_area, unit_type, year_built, unreadable
+        )::text as content
+    from repeated
+),
+
+numbered as (
+    select
+        *,
+        row_number() over (partition by content) as copy_number,
+        count(*) over (partition by content) as copies,
+        -- With neither id nor geometry, rows that look the same may well be different parcels.
+        parcel_id is null and shape_key is null as is_anonymous
+    from described
+),
+
+kept as (
+    select
+        *,
+        parcel_id is null or count(*) over (partition by parcel_id) > 1 as is_ambiguous
+    from numbered
+    where copy_number = 1 or is_anonymous
+)
+
+select
+    {{ dasy.dasy_hash('case when is_ambiguous then content || copy_number else parcel_id end') }}
+        as parcel_key,
+    case when is_anonymous then 1 else copies end as copies,
+    is_ambiguous,
+    {{ dasy.dasy_parcel_columns() }}
+from kept

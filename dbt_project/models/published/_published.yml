@@ -1,0 +1,163 @@
+# `dasy init` copies these descriptions into the database as comments.
+models:
+  - name: dasy__parcel_population
+    description: One row per parcel, keyed by parcel_key, with the people who live on it.
+    columns:
+      - &parcel_key
+        name: parcel_key
+        data_type: bigint
+        description: Tells apart parcels that share an id or have none. It stays the same from run to run.
+      - &parcel_id
+        name: parcel_id
+        data_type: text
+        description: The parcel's id, as in the source.
+      - &block_id
+        name: block_id
+        data_type: text
+        description: The id of the block, block group or tract.
+      - &property_class
+        name: property_class
+        data_type: text
+        description: The class that the scheme gives.
+      - name: weight
+        data_type: double precision
+        description: The weight by which the parcel shared in its block's people.
+      - name: population
+        data_type: double precision
+        description: Estimated residents. Null means unknown, and allocation says why.
+      - name: allocation
+        data_type: text
+        description: >-
+          How people were shared: by the model, by the global fit, among improved parcels, or
+          equal among all. Or why none were: no_block, unknown_population, excluded, not_a_parcel.
+        data_tests:
+          - accepted_values:
+              arguments:
+                values:
+                  [model, global, improved, equal, no_block, unknown_population, excluded, not_a_parcel]
+      - name: improvement_value
+        data_type: double precision
+        description: The assessed value of the parcel's buildings.
+      - name: geom
+        data_type: geometry(Point,4326)
+        description: The point that placed the parcel in its block, and places it in a zone.
+      - name: outline
+        data_type: geometry(MultiPolygon,4326)
+        description: The parcel's polygons, where the source has them.
+
+  - name: dasy__block_population
+    description: One row per block, keyed by block_id. Its parcels and its unallocated people add up to its population.
+    columns:
+      - name: block_key
+        data_type: bigint
+        description: A number for the block, for GIS programs. It stays the same from run to run.
+      - <<: *block_id
+        data_tests: [unique, not_null]
+      - name: parcels
+        data_type: bigint
+        description: How many parcels are in the block.
+      - name: population
+        data_type: double precision
+        description: The census count. Null means unknown.
+      - name: fitted_population
+        data_type: double precision
+        description: The people that the model predicts, before it is scaled to the census count.
+      - name: unallocated_population
+        data_type: double precision
+        description: People on no parcel, because the block has none or they are excluded.
+      - name: unlocated_population
+        data_type: double precision
+        description: People on parcels that have no geometry. Zones count them by the block's area.
+      - name: geom
+        data_type: geometry(MultiPolygon,4326)
+        description: The block's polygons.
+
+  - name: dasy__coefficients
+    description: One row per fitted block and class, keyed by block_id and property_class.
+    columns:
+      - *block_id
+      - *property_class
+      - name: coefficient
+        data_type: double precision
+        description: People per parcel of the class, in the fit that serves this block.
+        data_tests: [not_null]
+
+  - name: dasy__parcel_counts
+    description: One row per parcel and further count, keyed by parcel_key and count_name.
+    columns:
+      - *parcel_key
+      - *parcel_id
+      - *block_id
+      - &count_name
+        name: count_name
+        data_type: text
+        description: The name that the count was loaded under.
+      - name: value
+        data_type: double precision
+        description: The block's count times the parcel's share of the block's people.
+
+  - name: dasy__block_counts
+    description: One row per block and further count, keyed by block_id and count_name.
+    columns:
+      - *block_id
+      - *count_name
+      - name: value
+        data_type: double precision
+        description: The census count. Null means unknown.
+      - name: unallocated_value
+        data_type: double precision
+        description: The part of the count that is on no parcel.
+
+  - name: dasy__runs
+    description: One row per published run, keyed by run_id.
+    columns:
+      - name: run_id
+        data_type: integer
+        description: Counts up from 1.
+        data_tests: [unique, not_null]
+      - {name: is_current, data_type: boolean, description: Whether the other views show this run.}
+      - {name: is_kept, data_type: boolean, description: Whether diff and rollback can use this run.}
+      - {name: restored_from, data_type: integer, description: The run that a rollback published again.}
+      - {name: started_at, data_type: timestamp with time zone, description: When the run began.}
+      - {name: published_at, data_type: timestamp with time zone, description: When it was published.}
+      - {name: run_by, data_type: text, description: The database user who ran it.}
+      - {name: method, data_type: text, description: How parcels were weighted.}
+      - {name: scheme, data_type: text, description: "How parcels were classified, or custom for a user's rules."}
+      - {name: solver, data_type: text, description: "What solved the fits: python or sql."}
+      - {name: parcels, data_type: bigint, description: How many parcels the result has.}
+      - {name: blocks, data_type: bigint, description: How many blocks the result has.}
+      - {name: population, data_type: double precision, description: The sum of the census counts.}
+      - {name: placed_population, data_type: double precision, description: People on parcels.}
+      - {name: unallocated_population, data_type: double precision, description: People on no parcel.}
+      - name: pseudo_r2
+        data_type: double precision
+        description: One minus the fitted blocks' squared error over their variance, in sample.
+      - {name: fit, data_type: jsonb, description: The global coefficients and other facts of the fit.}
+      - {name: settings, data_type: jsonb, description: Every setting of the run.}
+      - {name: timings, data_type: jsonb, description: Seconds by step.}
+
+  - name: dasy__findings
+    description: One row per kind of problem in the published run's data, keyed by kind.
+    columns:
+      - {name: run_id, data_type: integer, description: The published run.}
+      - &kind
+        name: kind
+        data_type: text
+        description: A short name for the problem.
+      - {name: row_count, data_type: bigint, description: How many parcels or blocks have it.}
+      - &people
+        name: population
+        data_type: double precision
+        description: The people that it touches, where that is known.
+      - {name: message, data_type: text, description: What is wrong and what was done., data_tests: [not_null]}
+      - {name: remedy, data_type: text, description: What you can do.}
+      - {name: examples, data_type: "text[]", description: Up to ten ids. The view finding_rows has all.}
+
+  - name: dasy__finding_rows
+    description: One row per problem and parcel or block that has it, keyed by kind and row_key.
+    columns:
+      - *kind
+      - {name: row_key, data_type: bigint, description: The parcel_key or block_key.}
+      - {name: row_id, data_type: text, description: The parcel_id or block_id.}
+      - {name: detail, data_type: text, description: "The code, text or class at fault."}
+      - *people

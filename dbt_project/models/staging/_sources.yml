@@ -1,0 +1,30 @@
+sources:
+  - name: dasy_source
+    description: What `dasy load` writes. The vars dasy_parcels and dasy_blocks name other tables.
+    schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_source"
+    tables:
+      - name: parcels
+        description: One row per row of the loaded parcel files, with a column for each role.
+      - name: block_rows
+        description: One row per row of the loaded block files, joined to the loaded counts.
+      - name: loads
+        description: One row per load whose rows are still in use, keyed by load_id.
+
+  - name: dasy_store
+    description: What `dasy init` sets up, and no dbt command drops.
+    schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_store"
+    tables:
+      - name: schemes
+        description: One row per built-in scheme, with its rules.
+      - name: finding_kinds
+        description: One row per kind of finding, with its message and remedy.
+      - name: steps
+        description: One row per step that the run in progress has finished.
+      - name: solutions
+        description: One row per fit that the Python step solved, keyed by fit_key.
+      - name: runs
+        description: One row per published run, keyed by run_id.
+      - name: blocks
+        description: One row per version of a published block.
+      - name: shapes
+        description: One row per geometry of a published or kept parcel, keyed by shape_key.

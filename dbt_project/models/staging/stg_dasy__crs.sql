@@ -1,0 +1,41 @@
+-- depends_on: {{ ref('stg_dasy__source_checks') }}
+with extents as (
+    select * from {{ ref('stg_dasy__extents') }}
+),
+
+commonest as (
+    select srid from extents
+    order by table_name = 'blocks' desc, row_count desc, srid asc
+    limit 1
+),
+
+study_area as (
+    select
+        st_xmax(st_extent(degrees)) - st_xmin(st_extent(degrees)) as width,
+        st_centroid(st_extent(degrees)::geometry) as middle,
+        min(st_ymin(degrees)) as south
+    from extents
+    where table_name = 'blocks'
+),
+
+fitting as (
+    select
+        case
+            when width <= 24  -- UTM stretches lengths by 2% at 12 degrees from its meridian.
+                then
+                    case when st_y(middle) >= 0 then 32601 else 32701 end
+                    + floor((st_x(middle) + 180) / 6)::integer % 60
+            when south > 50 and (width > 180 or st_x(middle) < -130) then 3338  -- Alaska Albers
+            when st_x(middle) between -130 and -60 and south > 10 then 5070  -- Conus Albers
+            else 6933  -- Equal area for the whole world
+        end as srid
+    from study_area
+)
+
+select
+    coalesce((select srid from commonest), 4326) as block_srid,
+    coalesce(
+        {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(dasy.dasy_setting('crs')) }}),
+        (select srid from commonest where {{ dasy.dasy_store() }}.is_projected(srid)),
+        (select srid from fitting)
+    ) as distance_srid

@@ -1,0 +1,115 @@
+{{ config(materialized='dasy_check') }}
+{% set settings = dasy.dasy_settings() %}
+
+with parcels as (
+    select * from {{ ref('stg_dasy__parcel_rows') }}
+),
+
+blocks as not materialized (
+    select * from {{ ref('stg_dasy__block_rows') }}
+),
+
+extents as (
+    select * from {{ ref('stg_dasy__extents') }}
+),
+
+rules as (
+    select * from {{ ref('stg_dasy__rules') }}
+),
+
+conflicts as (
+    select block_id
+    from blocks
+    group by block_id
+    having
+        min(population) < max(population)
+        or min(counts::text) < max(counts::text)
+    order by block_id
+    limit 5
+),
+
+problems (message) as (
+    select 'There are no parcels. Run `dasy load parcels FILE`, or name a table in the settings.'
+    where not exists (select 1 from parcels)
+
+    union all
+    select 'There are no blocks. Run `dasy load blocks FILE`, or name a table in the settings.'
+    where not exists (select 1 from blocks)
+
+    union all
+    select
+        'No block has a population. Run `dasy load counts FILE`, or load the blocks with '
+        || '--column population=NAME.'
+    where not exists (select 1 from blocks where population is not null)
+
+    union all
+    select count(*) || ' blocks have no id. Give each an id, or remove them.'
+    from blocks
+    where block_id is null
+    having count(*) > 0
+
+    union all
+    select
+        'A spreadsheet has destroyed the digits of block ids such as ' || min(block_id)
+        || '. Take the ids from the original file, as text.'
+    from blocks
+    where block_id ~* '^[0-9]([.,][0-9]+)?e\+[0-9]+$'
+    having count(*) > 0
+
+    union all
+    select
+        'These block ids have two different counts: ' || string_agg(block_id, ', ')
+        || '. Keep one row for each, or give each row the count of the whole block.'
+    from conflicts
+    having count(*) > 0
+
+    union all
+    select
+        format(
+            'The CRS of the %s is missing, or cannot hold their coordinates. %s '
+            || 'Give the right one with --crs, or as the table''s crs in the settings.',
+            min(table_name) filter (where degrees is null),
+            string_agg(description, ' ')
+        )
+    from extents
+    having bool_or(degrees is null)
+
+    union all
+    select
+        format(
+            'There is no scheme %s. Choose as_is or one of %s, or give rules of your own.',
+            {{ dasy.dasy_text(settings.scheme) }},
+            string_agg(scheme, ', ' order by scheme)
+        )
+    from {{ source('dasy_store', 'schemes') }}
+    having {{ settings.scheme != 'as_is' }} and not exists (select 1 from rules)
+
+    union all
+    select
+        'Rule ' || priority || ' is incomplete. Give it a class, either a code or a pattern, '
+        || 'and as its field property_class or aux_class.'
+    from rules
+    where
+        property_class is null
+        or num_nonnulls(code, pattern) <> 1
+        or field not in ('property_class', 'aux_class')
+
+    union all
+    select 'The setting crs measures in degrees. Give a projected CRS, or leave it out.'
+    where not {{ dasy.dasy_store() }}.is_projected(
+        {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(settings.crs) }})
+    )
+
+    {% if settings.method == 'local' %}
+        union all
+        select
+            'The method local needs distances between blocks, and these blocks have no geometry. '
+            || 'Load blocks with geometry, or use --method global.'
+        where not exists (select 1 from blocks where geom is not null)
+    {% endif %}
+)
+
+select
+    'input' as kind,
+    message
+from problems

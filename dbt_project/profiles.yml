@@ -1,0 +1,13 @@
+# Reads the standard PG* variables. With no password here, libpq reads PGPASSWORD or ~/.pgpass.
+dasy:
+  target: default
+  outputs:
+    default:
+      type: postgres
+      host: "{{ env_var('PGHOST', '') }}"
+      port: "{{ env_var('PGPORT', '5432') | as_number }}"
+      user: "{{ env_var('PGUSER', env_var('USER', '')) }}"
+      password: "{{ env_var('PGPASSWORD', '') }}"
+      dbname: "{{ env_var('PGDATABASE', env_var('PGUSER', env_var('USER', ''))) }}"
+      schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_build"
+      threads: 2

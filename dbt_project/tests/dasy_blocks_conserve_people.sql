@@ -1,0 +1,23 @@
+-- In every published block, parcels and unallocated people make the census count.
+with blocks as (
+    select * from {{ ref('dasy__block_population') }}
+    where population is not null
+),
+
+placed as (
+    select
+        block_id,
+        sum(population) as population
+    from {{ ref('dasy__parcel_population') }}
+    group by block_id
+)
+
+select blocks.block_id
+from blocks
+left join placed on blocks.block_id = placed.block_id
+where (
+    abs(coalesce(placed.population, 0) + blocks.unallocated_population - blocks.population) <= 1e-6
+) is not true
+union all
+select 'no block was tested' as block_id
+where not exists (select 1 from blocks)

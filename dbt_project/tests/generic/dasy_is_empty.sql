@@ -1,0 +1,3 @@
+{% test dasy_is_empty(model) %}
+    select * from {{ model }}
+{% endtest %}

@@ -1,0 +1,115 @@
+-- What agencies query. Later migrations may only append columns, so that dependent views survive.
+
+create view dasy.installation as
+select
+    version,
+    digest
+from dasy_store.installation;
+
+create view dasy.runs as
+select
+    run_id,
+    run_id = max(run_id) over () as is_current,
+    is_kept,
+    restored_from,
+    started_at,
+    published_at,
+    run_by,
+    method,
+    scheme,
+    solver,
+    parcels,
+    blocks,
+    population,
+    placed_population,
+    unallocated_population,
+    pseudo_r2,
+    fit,
+    settings,
+    timings
+from dasy_store.runs;
+
+create view dasy.parcel_population as
+select
+    parcels.parcel_key,
+    parcels.parcel_id,
+    parcels.block_id,
+    parcels.property_class,
+    parcels.weight,
+    parcels.population,
+    parcels.allocation,
+    parcels.improvement_value,
+    shapes.geom,
+    shapes.outline
+from dasy_store.parcels
+left join dasy_store.shapes on parcels.shape_key = shapes.shape_key
+where parcels.valid_to is null;
+
+create view dasy.block_population as
+select
+    block_key,
+    block_id,
+    parcels,
+    population,
+    fitted_population,
+    unallocated_population,
+    unlocated_population,
+    geom
+from dasy_store.blocks
+where valid_to is null;
+
+create view dasy.coefficients as
+select
+    blocks.block_id,
+    fitted.property_class,
+    fitted.coefficient
+from dasy_store.blocks,
+    unnest(
+        (select runs.classes from dasy_store.runs order by runs.run_id desc limit 1),
+        blocks.coefficients
+    ) as fitted (property_class, coefficient)
+where blocks.valid_to is null and blocks.coefficients is not null;
+
+create view dasy.parcel_counts as
+select
+    parcels.parcel_key,
+    parcels.parcel_id,
+    parcels.block_id,
+    counted.key as count_name,
+    counted.value::double precision * parcels.share as value
+from dasy_store.parcels
+inner join dasy_store.blocks on parcels.block_id = blocks.block_id
+cross join jsonb_each_text(blocks.counts) as counted
+where parcels.valid_to is null and blocks.valid_to is null;
+
+create view dasy.block_counts as
+select
+    blocks.block_id,
+    counted.key as count_name,
+    counted.value::double precision as value,
+    counted.value::double precision * blocks.unallocated_share as unallocated_value
+from dasy_store.blocks
+cross join jsonb_each_text(blocks.counts) as counted
+where blocks.valid_to is null;
+
+create view dasy.findings as
+select
+    (select max(runs.run_id) from dasy_store.runs) as run_id,
+    findings.kind,
+    findings.row_count,
+    findings.population,
+    findings.message,
+    findings.remedy,
+    findings.examples
+from dasy_store.findings
+where findings.valid_to is null;
+
+create view dasy.finding_rows as
+select
+    kind,
+    row_key,
+    row_id,
+    detail,
+    population
+from dasy_store.finding_rows
+where valid_to is null;

@@ -1,0 +1,66 @@
+-- Give the owner, loader and reader roles their rights, making those that are missing if the
+-- caller may. Returns the roles that could not be set up. Grants to anyone else are left alone.
+create or replace function dasy_store.grant_roles(published text)
+returns text []
+language plpgsql
+set search_path = pg_catalog
+set client_min_messages = warning
+as $$
+declare
+    schemas constant text [] := array[published, 'dasy_source', 'dasy_store', 'dasy_build'];
+    missing text [] := '{}';
+    name text;
+    statement text;
+begin
+    foreach name in array array['dasy_owner', 'dasy_loader', 'dasy_reader'] loop
+        begin
+            if to_regrole(name) is null then
+                execute format('create role %I nologin', name);
+            end if;
+            if name = 'dasy_owner' and not pg_has_role(name, 'usage') then
+                grant dasy_owner to current_user;
+            end if;
+        exception
+            when insufficient_privilege then missing := missing || name;
+            when unique_violation or duplicate_object then null;  -- Made in another database.
+        end;
+    end loop;
+
+    if 'dasy_owner' <> all(missing) then
+        for statement in
+            select format('alter schema %I owner to dasy_owner', nspname)
+            from pg_namespace
+            where nspname = any(schemas) and nspowner <> 'dasy_owner'::regrole
+            union all
+            select format('alter table %s owner to dasy_owner', oid::regclass)
+            from pg_class
+            where relnamespace = any(select oid from pg_namespace where nspname = any(schemas))
+                and relkind in ('r', 'v') and relowner = quote_ident(current_user)::regrole
+                and relowner <> 'dasy_owner'::regrole
+            union all
+            select format('alter function %s owner to dasy_owner', oid::regprocedure)
+            from pg_proc
+            where pronamespace = any(select oid from pg_namespace where nspname = any(schemas))
+                and proowner = quote_ident(current_user)::regrole and proowner <> 'dasy_owner'::regrole
+        loop
+            execute statement;
+        end loop;
+    end if;
+
+    foreach name in array array['dasy_loader', 'dasy_reader'] loop
+        continue when name = any(missing);
+        execute format('grant usage on schema %I to %I', published, name);
+        execute format(
+            'grant select on dasy.installation, dasy.runs, dasy.parcel_population,
+            dasy.block_population, dasy.coefficients, dasy.parcel_counts, dasy.block_counts,
+            dasy.findings, dasy.finding_rows to %I', name
+        );
+    end loop;
+    if 'dasy_loader' <> all(missing) then
+        grant usage on schema dasy_source to dasy_loader;
+        grant select, insert, update, delete, truncate
+        on all tables in schema dasy_source to dasy_loader;
+    end if;
+    return missing;
+end;
+$$;

@@ -1,0 +1,29 @@
+-- Settings for the caller's transaction, so that a server with default settings does well.
+create or replace function dasy_store.tune_transaction()
+returns void
+language plpgsql
+as $$
+begin
+    perform set_config('search_path', concat_ws(
+        ', ', nullif(current_setting('search_path'), ''), extnamespace::regnamespace
+    ), true)
+    from pg_extension
+    where extname = 'postgis';
+
+    perform set_config(name, greatest(setting::bigint, kilobytes)::text, true)
+    from pg_settings
+    inner join (
+        values ('work_mem', 256 * 1024), ('maintenance_work_mem', 512 * 1024)
+    ) as wanted (name, kilobytes) using (name);
+
+    perform set_config('jit', 'off', true);
+    perform set_config('extra_float_digits', '1', true);
+    perform set_config('client_min_messages', 'warning', true);
+    -- A query whose client was killed must not keep the run's lock.
+    begin
+        perform set_config('client_connection_check_interval', '250ms', true);
+    exception when invalid_parameter_value then
+        null;  -- Servers on Windows cannot check.
+    end;
+end;
+$$;

@@ -1,5 +1,6 @@
 """The `dasy` command. Each subcommand is a few lines over a function of `dasy_db`."""
 
+import gc
 import json
 import os
 import re
@@ -19,6 +20,7 @@ app.add_typer(server.app, name="server")
 
 def main() -> None:
     _hide_password()
+    gc.set_threshold(100_000)  # Loading dbt makes a million objects, and no garbage.
     # A scheduler's SIGTERM should end a run as tidily as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,10 +1,12 @@
 """Run the dbt project in this process, against an open database."""
 
+import hashlib
 import os
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -17,7 +19,6 @@ from dasy_db.progress import Progress
 
 # dbt keeps its flags and connections in globals, and reads the database from the environment.
 _ONE_AT_A_TIME = threading.Lock()
-_manifests: dict[tuple[str, str], Any] = {}
 
 
 class Dbt:
@@ -27,11 +28,12 @@ class Dbt:
         self._database = database
         self._variables = variables
         self._progress = progress
+        self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
 
     def build(self, stage: str, select: Sequence[str], exclude: Sequence[str] = ()) -> None:
         """Run the selected models, or raise the error of the first that fails."""
         self._progress(stage)
-        arguments = ["run", "--select", *select, *(["--exclude", *exclude] if exclude else [])]
+        arguments = ["run", "--no-populate-cache", "--select", *select, *(["--exclude", *exclude] if exclude else [])]
         finished: list[Any] = []
 
         def report(event: Any) -> None:
@@ -39,11 +41,30 @@ class Dbt:
                 finished.append(event)
                 self._progress(stage, len(finished), event.data.total)
 
-        with _ONE_AT_A_TIME, _environment(libpq_environment(self._database)):
-            key = (self._database.connection.info.dbname, self._database.schema)
-            if key not in _manifests:
-                _manifests[key] = _invoke(["parse"], {"dasy_schema": self._database.schema})
-            _invoke(arguments, self._variables, manifest=_manifests[key], callbacks=[report])
+        with _ONE_AT_A_TIME:
+            if self._manifest is None:
+                self._manifest = _parse(self._database)
+            with _environment(libpq_environment(self._database)):
+                _invoke(arguments, self._variables, manifest=self._manifest, callbacks=[report])
+
+
+def _parse(database: Database) -> Any:
+    """The manifest depends on two names alone, so dbt can reuse its last parse for them."""
+    name, schema = database.connection.info.dbname, database.schema
+    environment = dict.fromkeys(("PGHOST", "PGUSER", "PGPASSWORD"), "")
+    with _environment(environment | {"PGPORT": "5432", "PGDATABASE": name}):
+        folder = _cache_folder(f"{resources.DBT_PROJECT} {name} {schema}")
+        return _invoke(["parse"], {"dasy_schema": schema}, folder)
+
+
+def _cache_folder(key: str) -> Path | None:
+    try:
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        folder = home / "dasy-db" / hashlib.sha256(key.encode()).hexdigest()[:16]
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
 
 
 def libpq_environment(database: Database) -> dict[str, str]:
@@ -64,7 +85,7 @@ def libpq_environment(database: Database) -> dict[str, str]:
     }
 
 
-def _invoke(arguments: list[str], variables: Mapping[str, Any], **options: Any) -> Any:
+def _invoke(arguments: list[str], variables: Mapping[str, Any], target: Path | None = None, **options: Any) -> Any:
     from dbt.cli.main import dbtRunner  # It takes seconds, which other commands need not wait.
 
     project = str(resources.DBT_PROJECT)
@@ -73,9 +94,9 @@ def _invoke(arguments: list[str], variables: Mapping[str, Any], **options: Any) 
             [
                 *arguments,
                 *("--project-dir", project, "--profiles-dir", project),
-                *("--target-path", scratch, "--log-path", scratch),
+                *("--target-path", str(target or scratch), "--log-path", scratch),
                 *("--log-level", "none", "--log-level-file", "none"),
-                *("--no-send-anonymous-usage-stats", "--no-write-json", "--no-populate-cache"),
+                *("--no-send-anonymous-usage-stats", "--no-write-json"),
                 *("--vars", yaml.safe_dump(dict(variables))),
             ]
         )

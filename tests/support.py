@@ -100,10 +100,14 @@ class Site:
         return self.rows(query, parameters)[0][0]
 
     def load_parcels(self, source, **options):
-        return dasy_db.load_parcels(self._file(source, "parcels", options), self.settings(), **options)
+        return dasy_db.load_parcels(
+            self._file(source, "parcels", options), self.settings(), **options
+        )
 
     def load_blocks(self, source, **options):
-        return dasy_db.load_blocks(self._file(source, "blocks", options), self.settings(), **options)
+        return dasy_db.load_blocks(
+            self._file(source, "blocks", options), self.settings(), **options
+        )
 
     def load_counts(self, source, **options):
         return dasy_db.load_counts(self._file(source, "counts", {}), self.settings(), **options)

@@ -14,7 +14,9 @@ from dasy_db.synthetic import generate_county, write_county
 
 def test_global_fit_of_the_worked_example(site):
     site.run(PARCELS, BLOCKS, method="global")
-    query = "select distinct property_class, coefficient from dasy.coefficients where coefficient > 0"
+    query = (
+        "select distinct property_class, coefficient from dasy.coefficients where coefficient > 0"
+    )
     assert dict(site.rows(query)) == pytest.approx({"RES": 3.9, "COMM": 5.7, "AUXX": 16.5})
     assert site.parcels()["B2.3"] == pytest.approx(16.5)
 
@@ -120,7 +122,9 @@ def test_parcels_that_carry_a_block_id_need_no_geometry(site):
 
 def test_people_on_parcels_without_geometry_count_by_their_blocks_area(site):
     parcels = [parcel("mapped", 90), parcel("listed", 0, wkt="", block_id="A")]
-    site.run([*parcels, parcel("wrong", 150, block_id="A")], [block("A", 12, 0), block("B", 0, 100)])
+    site.run(
+        [*parcels, parcel("wrong", 150, block_id="A")], [block("A", 12, 0), block("B", 0, 100)]
+    )
     assert site.population_in(box(-50)) == pytest.approx(2, rel=1e-4)
     assert site.findings() == {"block_id_disagrees": ["wrong"]}
 

@@ -73,7 +73,9 @@ def test_every_fit_reaches_the_objective_of_scipy(city):
     for name, coefficients in zip(fitted.index, fitted.to_numpy(), strict=True):
         rows = fitted.index.get_indexer(sets[name])
         best = optimize.nnls(counts[rows], people[rows])[0]
-        found, least = (np.linalg.norm(counts[rows] @ b - people[rows]) for b in (coefficients, best))
+        found, least = (
+            np.linalg.norm(counts[rows] @ b - people[rows]) for b in (coefficients, best)
+        )
         assert found <= least + 1e-7
 
 

@@ -48,5 +48,7 @@ def _hide_password() -> None:
         os.environ.setdefault("SPT_NOENV", "1")
         from setproctitle import setproctitle
 
-        shown = ("..." if secret else text for text, secret in zip(sys.argv, is_secret, strict=True))
+        shown = (
+            "..." if secret else text for text, secret in zip(sys.argv, is_secret, strict=True)
+        )
         setproctitle(" ".join(shown))

@@ -31,7 +31,9 @@ def installation(result: Installation) -> Lines:
 
 
 def loaded(result: Loaded) -> Lines:
-    people = "" if result.population is None else f" The blocks hold {result.population:,.0f} people."
+    people = (
+        "" if result.population is None else f" The blocks hold {result.population:,.0f} people."
+    )
     crs = f", in {' and '.join(result.crs)}" if result.crs else ""
     yield f"Loaded {result.rows:,} rows of {result.table}{crs}.{people}"
     yield f"Columns: {_columns(result.columns)}"

@@ -33,7 +33,13 @@ class Dbt:
     def build(self, stage: str, select: Sequence[str], exclude: Sequence[str] = ()) -> None:
         """Run the selected models, or raise the error of the first that fails."""
         self._progress(stage)
-        arguments = ["run", "--no-populate-cache", "--select", *select, *(["--exclude", *exclude] if exclude else [])]
+        arguments = [
+            "run",
+            "--no-populate-cache",
+            "--select",
+            *select,
+            *(["--exclude", *exclude] if exclude else []),
+        ]
         finished: list[Any] = []
 
         def report(event: Any) -> None:
@@ -85,7 +91,9 @@ def libpq_environment(database: Database) -> dict[str, str]:
     }
 
 
-def _invoke(arguments: list[str], variables: Mapping[str, Any], target: Path | None = None, **options: Any) -> Any:
+def _invoke(
+    arguments: list[str], variables: Mapping[str, Any], target: Path | None = None, **options: Any
+) -> Any:
     from dbt.cli.main import dbtRunner  # It takes seconds, which other commands need not wait.
 
     project = str(resources.DBT_PROJECT)

@@ -27,7 +27,9 @@ def read_counts(database: Database, classes: int) -> tuple[sparse.csr_array, NDA
     counts = sparse.csr_array((rows, classes))
     cell = np.dtype([("length", ">i4"), ("value", ">f8")])
     layout = np.dtype([("header", ">i4", _ARRAY_HEADER_WORDS), ("cells", cell, (classes,))])
-    query = "select block_key, population, array_send(parcels) from dasy_build.int_dasy__class_counts"
+    query = (
+        "select block_key, population, array_send(parcels) from dasy_build.int_dasy__class_counts"
+    )
     for batch in database.batches(query, 2_000_000 // (classes + 50)):
         keys, people, packed = zip(*batch, strict=True)
         population[list(keys)] = people

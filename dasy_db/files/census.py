@@ -58,9 +58,13 @@ def redistricting_layers(header: Path) -> list[Layer]:
 
 
 def _joined_rows(header: Path) -> Rows:
-    paths = {n: header.with_name(_PART_OF_NAME.sub(rf"\g<1>000{n}", header.name)) for n in _SEGMENTS}
+    paths = {
+        n: header.with_name(_PART_OF_NAME.sub(rf"\g<1>000{n}", header.name)) for n in _SEGMENTS
+    }
     columns = {
-        path: [f"{table}{n:04}" for table, cells in _SEGMENTS[key].items() for n in range(1, cells + 1)]
+        path: [
+            f"{table}{n:04}" for table, cells in _SEGMENTS[key].items() for n in range(1, cells + 1)
+        ]
         for key, path in paths.items()
         if path.exists()
     }

@@ -134,7 +134,9 @@ class Columns:
 
         unreadable = pa.nulls(len(ids), pa.string())
         for role, (numbers, failed) in parser.parse({r: raw[r] for r in self.numbers}).items():
-            if self.kind == "blocks":  # The Bureau marks a missing count as -666666666 and the like.
+            if (
+                self.kind == "blocks"
+            ):  # The Bureau marks a missing count as -666666666 and the like.
                 is_negative = pc.less(numbers, 0)
                 failed = pc.coalesce(failed, pc.if_else(is_negative, as_text(numbers), None))
                 numbers = pc.if_else(is_negative, None, numbers)

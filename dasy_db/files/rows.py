@@ -58,7 +58,9 @@ def table_of(
                 continue
             if lead == header[first] and [str(cell).strip() for cell in row[:width]] == header:
                 continue
-            if not seen and _LABELS.intersection(zip(header, map(str.strip, map(str, row)), strict=False)):
+            if not seen and _LABELS.intersection(
+                zip(header, map(str.strip, map(str, row)), strict=False)
+            ):
                 continue
             if lead.lower() in _TOTALS:
                 said.append(f"Line {line} of {name} is a row of totals, and was left out.")

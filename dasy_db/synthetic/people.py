@@ -51,10 +51,15 @@ class People:
 
 def settle(land: Land, is_flooded: Array, is_land: Array, rng: np.random.Generator) -> People:
     use = _choose_uses(land, is_flooded, rng)
-    table = {name: np.array(v)[use] for name, v in zip(_Use._fields, zip(*_USES.values(), strict=True), strict=True)}
+    table = {
+        name: np.array(v)[use]
+        for name, v in zip(_Use._fields, zip(*_USES.values(), strict=True), strict=True)
+    }
     count = len(use)
 
-    units = np.where(table["units"] > 2, table["units"] * rng.lognormal(-0.3, 0.8, count), table["units"])
+    units = np.where(
+        table["units"] > 2, table["units"] * rng.lognormal(-0.3, 0.8, count), table["units"]
+    )
     units = np.ceil(units).astype(int) * is_land
     # Households are smaller toward the city's middle, and larger in larger homes.
     size = rng.lognormal(0, 0.35, count)

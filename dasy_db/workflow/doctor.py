@@ -87,7 +87,9 @@ def _rights(database: Database) -> str:
 
 def _source(database: Database, kind: str, source: Source | None) -> str:
     relation = "dasy_source.parcels" if kind == "parcels" else "dasy_source.block_rows"
-    name = database.value("select %s::regclass::text", [source.table if source else database.rename(relation)])
+    name = database.value(
+        "select %s::regclass::text", [source.table if source else database.rename(relation)]
+    )
     roles = source_columns(database, kind, source) if source else {}
     if not database.connection.execute(f"select from {name} limit 1").rowcount:
         raise InputError(f"{name} is empty. Run `dasy load {kind} FILE`, or fill the table.")

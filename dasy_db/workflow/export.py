@@ -76,7 +76,9 @@ def _query(database: Database, what: str, is_csv: bool) -> sql.Composed:
         counts_view, key = _COUNTS[what]
         columns += [sql.SQL("counts.{}").format(sql.Identifier(name)) for name in counts.values()]
         pivot = sql.SQL("max(value) filter (where count_name = {}) as {}")
-        join = sql.SQL("left join (select {0}, {1} from {2} group by {0}) as counts using ({0})").format(
+        join = sql.SQL(
+            "left join (select {0}, {1} from {2} group by {0}) as counts using ({0})"
+        ).format(
             sql.Identifier(key),
             sql.SQL(", ").join(pivot.format(n, sql.Identifier(c)) for n, c in counts.items()),
             sql.Identifier(database.schema, counts_view),

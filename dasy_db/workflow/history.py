@@ -116,7 +116,9 @@ def rollback(run_id: int | None = None, settings: Settings | None = None) -> Run
                     "select * from dasy.runs where run_id = %s", [run["restored_from"]]
                 )[0]
             run_id = run["run_id"] - 1
-        database.execute("select dasy_store.restore_run(%s)", [_kept_run(database, run_id)["run_id"]])
+        database.execute(
+            "select dasy_store.restore_run(%s)", [_kept_run(database, run_id)["run_id"]]
+        )
         return current_summary(database)
 
 

@@ -45,7 +45,9 @@ def load_blocks(
             database.execute("truncate dasy_source.blocks")
             database.execute("delete from dasy_source.loads where table_name = 'blocks'")
             copied = [
-                loading.copy_rows(database, source, _batches(source, decimal), _NAMES, crs, progress)
+                loading.copy_rows(
+                    database, source, _batches(source, decimal), _NAMES, crs, progress
+                )
                 for source in sources
             ]
             loading.refuse_destroyed_ids(database, "blocks")

@@ -42,7 +42,12 @@ def load_parcels(
             _remove_old(database, county)
             copied = [
                 loading.copy_rows(
-                    database, source, _batches(source, county, decimal), _names(source), crs, progress
+                    database,
+                    source,
+                    _batches(source, county, decimal),
+                    _names(source),
+                    crs,
+                    progress,
                 )
                 for source in sources
             ]
@@ -54,7 +59,9 @@ def load_parcels(
 
     notes = loading.notes_of(sources)
     if settings.parcels:
-        notes.append(f"Runs read {settings.parcels.table}, not these. Remove [parcels] to use them.")
+        notes.append(
+            f"Runs read {settings.parcels.table}, not these. Remove [parcels] to use them."
+        )
     return Loaded(
         table="parcels",
         rows=sum(rows for rows, _ in copied),
@@ -107,10 +114,10 @@ def _batches(source: Columns, county: str | None, decimal: str | None) -> Iterat
 def _remove_old(database: Database, county: str | None) -> None:
     if county:
         database.execute("lock table dasy_source.parcels in share row exclusive mode")
-        database.execute("delete from dasy_source.parcels where upper(county) = upper(%s)", [county])
         database.execute(
-            "delete from dasy_source.loads where upper(county) = upper(%s)", [county]
+            "delete from dasy_source.parcels where upper(county) = upper(%s)", [county]
         )
+        database.execute("delete from dasy_source.loads where upper(county) = upper(%s)", [county])
     else:
         database.execute("truncate dasy_source.parcels")
         database.execute("delete from dasy_source.loads where table_name = 'parcels'")

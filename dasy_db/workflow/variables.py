@@ -38,7 +38,9 @@ def _read_rules(path: Path) -> list[rules.Rule]:
             f"one of: as_is, {', '.join(rules.built_in_schemes())}."
         )
     with open_tables([path], headings=rules.RULE_COLUMNS) as (table, *_):
-        found = {name: column for name in rules.RULE_COLUMNS if (column := find_column(table, name))}
+        found = {
+            name: column for name in rules.RULE_COLUMNS if (column := find_column(table, name))
+        }
         if "class" not in found:
             raise missing_column(table, "class", "Rules need a class, and a code or a pattern.")
         rows = [

@@ -1,0 +1,85 @@
+"""The guard against a shrunken source, and the kept runs."""
+
+import pytest
+from support import block, parcel, village
+
+import dasy_db
+from dasy_db.errors import CheckError, InputError, ShrinkError
+
+
+def test_a_missing_county_is_refused_though_the_total_hardly_falls(site):
+    blocks = [block("550010001001000", 500, 0), block("550030001001000", 30, 100)]
+    large, small = (
+        [parcel(f"a{n}", 50) for n in range(200)],
+        [parcel(f"b{n}", 150) for n in range(12)],
+    )
+    site.run(large + small, blocks)
+    with pytest.raises(
+        ShrinkError, match=r"parcels in county 55003 fell from 12 to 0.*--allow-shrink"
+    ):
+        site.run(large)
+    assert "has shrunk" in site.dbt("run", expect=1).stdout
+    assert len(site.parcels()) == 212
+
+    site.dasy("run", "--allow-shrink")
+    assert site.blocks("unallocated_population")["550030001001000"] == 30
+
+
+def test_the_guard_watches_people_too_and_has_a_setting(site):
+    site.run(*village(people=100))
+    with pytest.raises(ShrinkError, match="people in all fell from 600 to 480"):
+        site.run(blocks=village(people=80)[1])
+    assert site.run(max_shrink=0.25).population == 480
+
+
+def test_a_result_that_does_not_add_up_is_not_published(site):
+    site.run(*village())
+    same_run = ["--vars", "{dasy_run_key: spoiled}"]
+    site.dbt("run", "--select", "+fct_dasy__parcels", *same_run)
+    site.execute("update dasy_build.fct_dasy__parcels set population = 0 where parcel_id = 'p1-1'")
+    output = site.dbt("run", "--exclude", "+fct_dasy__parcels", *same_run, expect=1).stdout
+    assert f"dasy {CheckError.kind}: In 1 blocks, such as b1" in output
+    assert site.parcels()["p1-1"] == 5
+
+
+def snapshot(site):
+    views = ("parcel_population", "block_population", "coefficients", "finding_rows")
+    return [sorted(site.rows(f"select t::text from dasy.{view} as t")) for view in views]
+
+
+def test_diff_and_rollback(site):
+    parcels, blocks = village()
+    site.run(parcels, blocks)
+    first = snapshot(site)
+    site.run([*parcels[1:], parcel("new", 250), parcel("astray", -50)], neighbors=2)
+    second = snapshot(site)
+
+    change = dasy_db.diff(settings=site.settings())
+    assert (change.parcels_added, change.parcels_removed, change.parcels_changed) == (2, 1, 7)
+    assert change.people_moved == pytest.approx(2.5 + 6)
+    assert change.settings == {"neighbors": (50, 2)}
+    assert (change.largest[0].parcel_id, change.largest[0].after) == ("new", pytest.approx(6))
+
+    assert dasy_db.rollback(settings=site.settings()).restored_from == 1
+    assert snapshot(site) == first
+    assert dasy_db.diff(1, 3, site.settings()).largest == []
+    with pytest.raises(InputError, match="no earlier run"):
+        dasy_db.rollback(settings=site.settings())
+    assert "restored from run 2" in site.dasy("rollback", "2").stdout
+    assert snapshot(site) == second
+    assert "2 added, 1 removed, 7 changed" in site.dasy("diff").stdout
+
+
+def test_only_changed_rows_are_written_and_old_runs_are_forgotten(site):
+    parcels, blocks = village()
+    for x in (1, 50, 60):
+        site.run([parcel("p0-0", x), *parcels[1:]], blocks, keep_runs=2)
+    assert site.rows("select run_id, is_kept from dasy.runs order by 1") == [
+        *((1, False), (2, True), (3, True))
+    ]
+    assert site.value("select count(*) from dasy_store.parcels") == 12 + 1
+    assert site.value("select count(*) from dasy_store.shapes") == 12 + 1
+    with pytest.raises(InputError, match="Run 1 is not kept. Choose among runs 2, 3"):
+        dasy_db.rollback(1, site.settings())
+    dasy_db.rollback(2, site.settings())
+    assert site.parcels("round(st_x(st_transform(geom, 3071)))")["p0-0"] == 500_050

@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -51,9 +52,9 @@ def test_a_terminal_shows_progress_and_the_summary(site):
     )
     os.close(terminal)
     shown = b""
-    with pytest.raises(OSError), open(screen, "rb", buffering=0) as output:
-        while True:
-            shown += output.read(4096)
+    with suppress(OSError), open(screen, "rb", buffering=0) as output:
+        while chunk := output.read(4096):
+            shown += chunk
     assert process.wait() == 0
     for words in (
         "Sharing out people",

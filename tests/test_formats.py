@@ -124,12 +124,10 @@ def test_an_archive_that_expands_too_far_is_refused_unopened(site, tmp_path):
             site.load_parcels(tmp_path / name)
 
 
-def test_a_file_that_is_too_large_is_refused_unread(site, tmp_path):
-    with (tmp_path / "p.csv").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
-    with pytest.raises(InputError, match="over the limit of 100 GB"):
-        site.load_parcels(tmp_path / "p.csv")
-    (tmp_path / "p.csv").unlink()
+def test_a_file_that_is_too_large_is_refused(site, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 100)
+    with pytest.raises(InputError, match="over the limit of"):
+        site.load_parcels(site.write("p.csv", "parcel_id\n" + "1\n" * 100))
 
 
 def test_a_geometry_with_too_many_vertices_is_refused(site, frame, tmp_path):

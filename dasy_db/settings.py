@@ -39,7 +39,7 @@ class Settings(_Section):
     """Everything that decides a run. docs/settings.md describes each field."""
 
     dsn: SecretStr | None = None
-    schema_name: str = Field("dasy", alias="schema", pattern=r"^[a-z_][a-z0-9_]{0,49}$")
+    schema_name: str = Field(default="dasy", alias="schema", pattern=r"^[a-z_][a-z0-9_]{0,49}$")
     directory: Path = Field(default_factory=Path.cwd)
 
     parcels: Source | None = None
@@ -49,19 +49,19 @@ class Settings(_Section):
     residential_classes: list[str] | None = None
     not_parcel_ids: list[str] | None = None
     placement: Literal["centroid", "inside"] = "centroid"
-    crs: str | None = Field(None, pattern=r"^([A-Za-z]+:)?\d+$")
+    crs: str | None = Field(default=None, pattern=r"^([A-Za-z]+:)?\d+$")
 
     exclude_areas: list[Path] = []
     exclude_blocks: list[str] = []
     exclude_parcels: list[str] = []
 
     method: Method = "local"
-    neighbors: int = Field(50, ge=1, le=1000)
-    min_residential_weight: float = Field(0, ge=0, le=1e6)
+    neighbors: int = Field(default=50, ge=1, le=1000)
+    min_residential_weight: float = Field(default=0, ge=0, le=1e6)
     residential_only: bool = False
 
-    max_shrink: float = Field(0.1, ge=0, le=1)
-    keep_runs: int = Field(5, ge=1, le=1000)
+    max_shrink: float = Field(default=0.1, ge=0, le=1)
+    keep_runs: int = Field(default=5, ge=1, le=1000)
 
     @classmethod
     def read(cls, directory: str | Path = ".", **overrides: Any) -> Self:

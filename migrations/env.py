@@ -1,4 +1,4 @@
-"""Alembic's entry point. It writes SQL, which `dasy init` runs under the configured schema names."""
+"""Alembic's entry point. It writes SQL, which `dasy init` runs under the configured names."""
 
 from alembic import context
 

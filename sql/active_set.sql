@@ -2,10 +2,10 @@
 -- `cells` is [A'A | A'p], and comes back swept on the free variables: its last column then holds
 -- their values, and the slopes of the others.
 create or replace function dasy_store.active_set(
-    inout cells double precision [],
+    inout cells double precision[],
     least_slope double precision,
-    out x double precision [],
-    out free boolean []
+    out x double precision[],
+    out free boolean[]
 )
 language plpgsql
 immutable

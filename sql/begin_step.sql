@@ -1,6 +1,6 @@
 -- Open one step of a run, in the caller's transaction. The step is refused unless this run holds
 -- the claim and has itself built the step's parents, so nothing stale can reach the results.
-create or replace function dasy_store.begin_step(key text, digest text, name text, needs text [])
+create or replace function dasy_store.begin_step(key text, digest text, name text, needs text[])
 returns void
 language plpgsql
 as $$

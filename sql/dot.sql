@@ -1,5 +1,5 @@
 -- The inner product of two vectors.
-create or replace function dasy_store.dot(a double precision [], b double precision [])
+create or replace function dasy_store.dot(a double precision[], b double precision[])
 returns double precision
 language plpgsql
 immutable

@@ -1,5 +1,5 @@
 -- Record that the step opened by begin_step is done, and finish the table that it built.
-create or replace function dasy_store.end_step(needs text [], built regclass)
+create or replace function dasy_store.end_step(needs text[], built regclass)
 returns void
 language plpgsql
 as $$

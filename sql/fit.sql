@@ -1,7 +1,7 @@
 -- Equation 7 of Dennis and Veregin (2023): minimise sum_i (p_i - sum_k b_k q_ik)^2, b >= floors.
 -- Each row of `blocks` holds a block's parcels by class, q_i, and then its population, p_i.
-create or replace function dasy_store.fit(blocks double precision [], floors double precision [])
-returns double precision []
+create or replace function dasy_store.fit(blocks double precision[], floors double precision[])
+returns double precision[]
 language plpgsql
 immutable
 strict
@@ -9,11 +9,11 @@ parallel safe
 as $$
 declare
     classes constant integer := cardinality(floors);
-    sums double precision [] := array_fill(0::double precision, array[classes, classes + 1]);
-    block double precision [];
-    present integer [] := '{}';
-    cells double precision [];
-    excess double precision [];
+    sums double precision[] := array_fill(0::double precision, array[classes, classes + 1]);
+    block double precision[];
+    present integer[] := '{}';
+    cells double precision[];
+    excess double precision[];
     k integer;
 begin
     foreach block slice 1 in array blocks loop

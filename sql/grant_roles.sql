@@ -1,14 +1,14 @@
 -- Give the owner, loader and reader roles their rights, making those that are missing if the
 -- caller may. Returns the roles that could not be set up. Grants to anyone else are left alone.
 create or replace function dasy_store.grant_roles(published text)
-returns text []
+returns text[]
 language plpgsql
 set search_path = pg_catalog
 set client_min_messages = warning
 as $$
 declare
-    schemas constant text [] := array[published, 'dasy_source', 'dasy_store', 'dasy_build'];
-    missing text [] := '{}';
+    schemas constant text[] := array[published, 'dasy_source', 'dasy_store', 'dasy_build'];
+    missing text[] := '{}';
     name text;
     statement text;
 begin

@@ -1,9 +1,9 @@
 -- The shortest non-negative point that differs from x only along the rows of `directions`.
 -- This is a least-distance problem, whose dual is again a non-negative least-squares problem.
 create or replace function dasy_store.least_norm(
-    x double precision [], directions double precision []
+    x double precision[], directions double precision[]
 )
-returns double precision []
+returns double precision[]
 language plpgsql
 immutable
 parallel safe
@@ -11,11 +11,11 @@ as $$
 declare
     k constant integer := cardinality(x);
     norm constant double precision := sqrt(dasy_store.dot(x, x));
-    projector double precision [] := array_fill(0::double precision, array[k, k]);
-    cells double precision [] := array_fill(0::double precision, array[k, k + 1]);
-    direction double precision [];
-    shortest double precision [];
-    dual double precision [];
+    projector double precision[] := array_fill(0::double precision, array[k, k]);
+    cells double precision[] := array_fill(0::double precision, array[k, k + 1]);
+    direction double precision[];
+    shortest double precision[];
+    dual double precision[];
     length double precision;
 begin
     foreach direction slice 1 in array directions loop

@@ -1,7 +1,7 @@
 -- Which column of a relation plays each role: the one `chosen` for it, else the one named as the
 -- role, else the one with the role's earliest usual spelling. A further count is its own role.
 create or replace function dasy_store.match_columns(
-    kind text, source regclass, chosen jsonb, counts text []
+    kind text, source regclass, chosen jsonb, counts text[]
 )
 returns table (
     role text, is_number boolean, is_count boolean, relation text, name text, type_name text
@@ -12,7 +12,7 @@ set search_path = pg_catalog
 as $$
 declare
     unknown text;
-    wanted text [];
+    wanted text[];
 begin
     select string_agg(key, ', ') into unknown
     from jsonb_object_keys(chosen) as key

@@ -1,21 +1,21 @@
 -- Minimise |Ax - p| with x >= 0, given [A'A | A'p] for an A with no column of zeros. Of many
 -- optima, return the one of least norm. dasy_db/numerics/nnls.py explains the tolerances.
-create or replace function dasy_store.nnls(cells double precision [])
-returns double precision []
+create or replace function dasy_store.nnls(cells double precision[])
+returns double precision[]
 language plpgsql
 immutable
 parallel safe
 as $$
 declare
     k constant integer := array_length(cells, 1);
-    lengths double precision [];
+    lengths double precision[];
     size double precision := 0;
     solved record;
-    x double precision [];
-    free boolean [];
-    tied integer [] := '{}';
-    direction double precision [];
-    directions double precision [];
+    x double precision[];
+    free boolean[];
+    tied integer[] := '{}';
+    direction double precision[];
+    directions double precision[];
     j integer;
 begin
     for r in 1..k loop

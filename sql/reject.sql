@@ -1,14 +1,14 @@
 -- What is left of a vector once its projection is taken away.
 create or replace function dasy_store.reject(
-    vector double precision [], projector double precision []
+    vector double precision[], projector double precision[]
 )
-returns double precision []
+returns double precision[]
 language plpgsql
 immutable
 parallel safe
 as $$
 declare
-    remainder double precision [] := vector;
+    remainder double precision[] := vector;
 begin
     for r in 1..cardinality(vector) loop
         for c in 1..cardinality(vector) loop

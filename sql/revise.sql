@@ -1,6 +1,8 @@
 -- Make the current rows of `target` equal to `source`, writing only the rows that differ.
 -- Returns how many rows were retired and added.
-create or replace function dasy_store.revise(target regclass, source text, keys text [], run integer)
+create or replace function dasy_store.revise(
+    target regclass, source text, keys text[], run integer
+)
 returns bigint
 language plpgsql
 set search_path from current

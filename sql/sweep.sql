@@ -1,6 +1,6 @@
 -- Free variable j of a least-squares table, or bind it again (Goodnight 1979).
-create or replace function dasy_store.sweep(cells double precision [], j integer)
-returns double precision []
+create or replace function dasy_store.sweep(cells double precision[], j integer)
+returns double precision[]
 language plpgsql
 immutable
 parallel safe

@@ -57,7 +57,7 @@ BLOCKS = [
     block("shapes", 10, 1000),
     block("u's own", 1, 0, wkt=U_SHAPE.wkt),
     block("u's hollow", 2, 0, wkt=box(2010, 10, 80, 290)),
-    block("null", None, 3000),
+    block("blank", None, 3000),
     block("annotated", -666666666, 3100),
     block(
         "bow-tie",
@@ -131,7 +131,7 @@ class TestOneAwkwardMap:
 
     def test_null_and_negative_populations_are_unknown(self, awkward):
         assert (awkward.people["unknown"], awkward.people["annotated"]) == (None, None)
-        assert awkward.found["unknown_population"] == ["annotated", "null"]
+        assert awkward.found["unknown_population"] == ["annotated", "blank"]
         assert awkward.found["unreadable_count"] == ["annotated"]
         # 13 blocks with these parcels and people: the unknown ones pull the fit neither way.
         parcels_and_people = [

@@ -52,7 +52,7 @@ def test_a_terminal_shows_progress_and_the_summary(site):
     )
     os.close(terminal)
     shown = b""
-    with suppress(OSError), open(screen, "rb", buffering=0) as output:
+    with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as output:
         while chunk := output.read(4096):
             shown += chunk
     assert process.wait() == 0

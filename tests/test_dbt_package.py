@@ -179,14 +179,16 @@ def test_foreign_tables_and_views_are_read_once_and_never_written(site, new_data
     )
     with statewide.connect() as far:
         port, host = far.execute(
-            "select current_setting('port'), split_part(current_setting('unix_socket_directories'), ',', 1)"
+            "select current_setting('port'),"
+            " split_part(current_setting('unix_socket_directories'), ',', 1)"
         ).fetchone()
         site.execute(
             f"""
             create schema far;
             create extension postgres_fdw schema far;
             create server state foreign data wrapper postgres_fdw
-                options (host '{host}', port '{port}', dbname '{far.info.dbname}', updatable 'false');
+                options (host '{host}', port '{port}',
+                    dbname '{far.info.dbname}', updatable 'false');
             create user mapping for current_user server state;
             import foreign schema public limit to (lots) from server state into far
             """

@@ -44,7 +44,9 @@ def test_each_format_loads_alone_and_zipped(site, frame, tmp_path, suffix):
     path = tmp_path / f"p.{suffix}"
     frame.to_parquet(path) if suffix == "parquet" else frame.to_file(path)
     odd = tmp_path.rename(tmp_path.with_name(f"{tmp_path.name} a!b;c#d?e 'é'"))
-    for source in (odd / path.name, zipped(odd)):
+    for part in odd.iterdir():
+        part.rename(part.with_stem("p!"))
+    for source in (odd / f"p!.{suffix}", zipped(odd)):
         site.load_parcels(source)
         assert site.rows(LOADED) == EXPECTED
 
@@ -133,7 +135,7 @@ def test_a_file_that_is_too_large_is_refused(site, monkeypatch):
 def test_a_geometry_with_too_many_vertices_is_refused(site, frame, tmp_path):
     frame.loc[1, "geometry"] = shapely.segmentize(frame.geometry[1], 400 / (limits.VERTICES + 10))
     frame.to_parquet(tmp_path / "p.parquet")
-    with pytest.raises(InputError, match="é2 has about 2,000,0.. vertices"):
+    with pytest.raises(InputError, match=r"é2 has about 2,000,0.. vertices"):
         site.load_parcels(tmp_path / "p.parquet")
 
 

@@ -79,7 +79,7 @@ def test_only_changed_rows_are_written_and_old_runs_are_forgotten(site):
     ]
     assert site.value("select count(*) from dasy_store.parcels") == 12 + 1
     assert site.value("select count(*) from dasy_store.shapes") == 12 + 1
-    with pytest.raises(InputError, match="Run 1 is not kept. Choose among runs 2, 3"):
+    with pytest.raises(InputError, match=r"Run 1 is not kept. Choose among runs 2, 3"):
         dasy_db.rollback(1, site.settings())
     dasy_db.rollback(2, site.settings())
     assert site.parcels("round(st_x(st_transform(geom, 3071)))")["p0-0"] == 500_050

@@ -1,9 +1,8 @@
 """Runs that are killed, cut off or started together."""
 
-from contextlib import contextmanager, suppress
-
 import os
 import signal
+from contextlib import contextmanager, suppress
 
 import psycopg
 import pytest

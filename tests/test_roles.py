@@ -128,7 +128,7 @@ def test_a_crs_without_a_code_loads_for_a_user_who_may_not_register_it(users):
         f"select gis.st_x(gis.st_transform(geom, 3071)) from {users['owner'].schema}_source.parcels"
         " where parcel_id = 'p0-0'"
     )
-    assert x == pytest.approx(500_001 - 10, abs=0.01)
+    assert x == pytest.approx(500_001 - 10, abs=1)  # The two datums differ by less.
     users["loader"].load_parcels(village()[0])
 
 

@@ -74,7 +74,7 @@ def test_a_newer_schema_is_left_alone(site):
 
 def test_a_schema_may_be_named_as_a_keyword(site):
     other = Site(site.dsn, site.folder, "order")
-    with pytest.raises(DatabaseError, match="not set up here. Run `dasy init`"):
+    with pytest.raises(DatabaseError, match=r"not set up here. Run `dasy init`"):
         other.run()
     dasy_db.init(other.settings())
     assert other.run(*village()).placed_population == pytest.approx(60)

@@ -36,7 +36,7 @@ def api_layers(path: Path) -> list[Layer]:
         raise InputError(f"{path.name} is not whole JSON ({error}). Download it again.") from None
     if not all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows):
         raise InputError(
-            f"{path.name} is not a list of equally long rows. Save the Census API's answer as it is."
+            f"{path.name} is not a list of equally long rows. Save the API's answer as it is."
         )
     return [Layer(path.stem, partial(table_of, path.name, lambda: enumerate(rows, start=1)))]
 

@@ -12,6 +12,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from dasy_db.errors import InputError
+from dasy_db.files.gdal_path import gdal_path
 from dasy_db.files.table import BATCH_ROWS, GEOMETRY, Layer, Table
 
 # GDAL goes by a file's content, and some of its other drivers follow links to further sources.
@@ -21,15 +22,15 @@ _DRIVERS = {"ESRI Shapefile", "FlatGeobuf", "GPKG", "GeoJSON", "GeoJSONSeq", "Op
 def layers(path: Path) -> list[Layer]:
     if path.suffix.lower() == ".shp":
         _check_shapefile(path)
-    with _explained(path):
-        found = pyogrio.list_layers(path.resolve())
+    with _opened(path) as source:
+        found = pyogrio.list_layers(source)
     names = [name for name, kind in found if kind] or [name for name, _ in found]
     return [Layer(name, partial(_open, path, name)) for name in names]
 
 
 def _open(path: Path, layer: str, _headings: Collection[str]) -> Table:
-    with _explained(path):
-        info = pyogrio.read_info(path.resolve(), layer=layer)
+    with _opened(path) as source:
+        info = pyogrio.read_info(source, layer=layer)
     if info["driver"] not in _DRIVERS:
         raise InputError(f"{path.name} is really {info['driver']}. Convert it to a GeoPackage.")
     own_id = [info["fid_column"]] if info["fid_column"] not in ("", *info["fields"]) else []
@@ -38,9 +39,9 @@ def _open(path: Path, layer: str, _headings: Collection[str]) -> Table:
     def read(columns: Sequence[str], numbers: Collection[str]) -> Iterator[pa.Table]:
         rows = 0
         with (
-            _explained(path),
+            _opened(path) as source,
             pyogrio.open_arrow(
-                path.resolve(),
+                source,
                 layer=layer,
                 columns=[name for name in columns if name not in (GEOMETRY, *own_id)],
                 read_geometry=GEOMETRY in columns,
@@ -92,11 +93,12 @@ def _check_shapefile(path: Path) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _opened(path: Path) -> Iterator[Path]:
+    """The path to give GDAL, whose errors are explained."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), gdal_path(path) as source:
             warnings.filterwarnings("ignore", module="pyogrio")
-            yield
+            yield source
     except (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError) as error:
         cause = str(error).split(";")[0].rstrip(".")
         raise InputError(

@@ -13,6 +13,7 @@ from pyarrow import csv, parquet
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from dasy_db.errors import InputError
+from dasy_db.files.gdal_path import gdal_path
 
 SUFFIXES = (".csv", ".parquet", ".gpkg", ".geojson")
 
@@ -40,7 +41,8 @@ def write_table(
             else:
                 if suffix == ".gpkg" and path.exists():
                     shutil.copy(path, draft)
-                _write_spatial(draft, layer, schema, batches, geometry_type)
+                with gdal_path(draft) as target:
+                    _write_spatial(target, layer, schema, batches, geometry_type)
             draft.replace(path)
     except (OSError, DataSourceError, DataLayerError) as error:
         cause = getattr(error, "strerror", None) or error

@@ -10,6 +10,7 @@ import pyogrio
 import shapely
 
 from dasy_db.errors import InputError
+from dasy_db.files.gdal_path import gdal_path
 from dasy_db.synthetic.land import FORTY, Array, survey
 from dasy_db.synthetic.people import settle
 
@@ -130,13 +131,14 @@ def write_county(county: County, folder: Path) -> None:
         for name, (table, shapes) in layers.items():
             path = folder / f"{name}.gpkg"
             path.unlink(missing_ok=True)
-            pyogrio.write_arrow(
-                table.append_column("geom", pa.array(shapely.to_wkb(shapes), pa.binary())),
-                path,
-                geometry_name="geom",
-                geometry_type="Unknown" if name == "blocks" else "Polygon",
-                crs=f"EPSG:{SRID}",
-            )
+            with gdal_path(path) as target:
+                pyogrio.write_arrow(
+                    table.append_column("geom", pa.array(shapely.to_wkb(shapes), pa.binary())),
+                    target,
+                    geometry_name="geom",
+                    geometry_type="Unknown" if name == "blocks" else "Polygon",
+                    crs=f"EPSG:{SRID}",
+                )
     except OSError as error:
         raise InputError(
             f"{folder} cannot be written ({error.strerror}). Work in a folder of your own."

@@ -72,8 +72,8 @@ def settle(land: Land, is_flooded: Array, is_land: Array, rng: np.random.Generat
     value = np.round(table["value"] * np.maximum(units, 1) * spread * prices, -2)
     is_dormitory = use == list(_USES).index("dormitory")
     return People(
-        codes=np.where(is_land, table["codes"], None),
-        aux_codes=np.where(is_land, table["aux_codes"], None),
+        codes=np.where(is_land, table["codes"], np.array(None)),
+        aux_codes=np.where(is_land, table["aux_codes"], np.array(None)),
         improvement_value=np.where(is_land & table["codes"].astype(bool), value, np.nan),
         housing_units=units * ~is_dormitory,
         group_quarters=population * is_dormitory,

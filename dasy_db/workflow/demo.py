@@ -6,10 +6,10 @@ from pathlib import Path
 import shapely
 
 from dasy_db.database.schema import connect_ready
-from dasy_db.synthetic import SRID, generate_county, write_county
 from dasy_db.errors import InputError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
+from dasy_db.synthetic import SRID, generate_county, write_county
 from dasy_db.workflow.load_blocks import load_blocks
 from dasy_db.workflow.load_parcels import load_parcels
 from dasy_db.workflow.run import run
@@ -45,7 +45,7 @@ def demo(
     with connect_ready(settings) as database:
         if not replace and database.value(
             "select exists (select from dasy_source.loads where not is_demo)"
-            " or not coalesce((select is_demo from dasy_store.runs order by run_id desc limit 1), true)"
+            " or (select not is_demo from dasy_store.runs order by run_id desc limit 1)"
         ):
             raise InputError(
                 "This database holds data of your own, which the demo would replace. "

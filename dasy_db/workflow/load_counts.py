@@ -203,7 +203,8 @@ def _matching(rows: _Rows, blocks: Collection[str]) -> str:
         said += f" Blocks such as {min(lacking)} have no row."
     if strays:
         people = sum(rows[key].counts.get("population") or 0 for key in strays)
-        said += f" {len(strays):,} rows, such as {min(strays)}, with {people:,.0f} people, have no block."
+        said += f" {len(strays):,} rows with {people:,.0f} people have no block"
+        said += f", such as {min(strays)}."
     return said
 
 

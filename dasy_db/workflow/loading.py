@@ -130,7 +130,8 @@ def record_load(
         role: column for source in sources for role, column in source.describe().items()
     }
     database.execute(
-        "insert into dasy_source.loads (table_name, county, files, columns) values (%s, %s, %s, %s)",
+        "insert into dasy_source.loads (table_name, county, files, columns)"
+        " values (%s, %s, %s, %s)",
         [table, county, [source.table.name for source in sources], json.dumps(described)],
     )
     return dict(described)

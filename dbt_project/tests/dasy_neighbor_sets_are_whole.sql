@@ -4,8 +4,8 @@ with neighbors as (
 ),
 
 expected as (
-    select least(count(*), (select (settings ->> 'neighbors')::integer from {{ ref('stg_dasy__run') }})) as size
-    from neighbors
+    select least((select count(*) from neighbors), (run.settings ->> 'neighbors')::integer) as size
+    from {{ ref('stg_dasy__run') }} as run
 )
 
 select neighbors.block_key

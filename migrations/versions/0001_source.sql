@@ -6,7 +6,7 @@ create table dasy_source.loads (
     loaded_by text not null default session_user,
     table_name text not null,
     county text,
-    files text [] not null,
+    files text[] not null,
     columns jsonb not null,
     is_demo boolean not null default false
 );

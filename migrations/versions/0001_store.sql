@@ -10,7 +10,7 @@ create table dasy_store.role_spellings (
     table_name text not null,
     role text not null,
     is_number boolean not null,
-    spellings text [] not null,
+    spellings text[] not null,
     primary key (table_name, role)
 );
 
@@ -38,14 +38,14 @@ create table dasy_store.claim (
 -- Unlogged like dbt's tables, so that a crash which empties them also forgets their steps.
 create unlogged table dasy_store.steps (
     step text primary key,
-    parents text [] not null,
+    parents text[] not null,
     started_at timestamptz not null,
     finished_at timestamptz not null
 );
 
 create unlogged table dasy_store.solutions (
     fit_key integer not null,
-    coefficients double precision [] not null
+    coefficients double precision[] not null
 );
 
 create table dasy_store.runs (
@@ -59,7 +59,7 @@ create table dasy_store.runs (
     method text not null,
     scheme text not null,
     solver text not null,
-    classes text [] not null,
+    classes text[] not null,
     parcels bigint not null,
     blocks bigint not null,
     population double precision not null,
@@ -105,7 +105,7 @@ create table dasy_store.blocks (
     unlocated_population double precision,
     unallocated_share double precision not null,
     counts jsonb not null,
-    coefficients double precision [],
+    coefficients double precision[],
     geom geometry (multipolygon, 4326)
 );
 
@@ -117,7 +117,7 @@ create table dasy_store.findings (
     population double precision,
     message text not null,
     remedy text not null,
-    examples text [] not null
+    examples text[] not null
 );
 
 create table dasy_store.finding_rows (

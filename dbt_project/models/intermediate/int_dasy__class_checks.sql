@@ -91,7 +91,8 @@ problems (message) as (
             listed.property_class,
             (select string_agg(classes.property_class, ', ') from classes)
         )
-    from unnest({{ dasy.dasy_texts(settings.residential_classes or []) }}) as listed (property_class)
+    from
+        unnest({{ dasy.dasy_texts(settings.residential_classes or []) }}) as listed (property_class)
     where
         listed.property_class not in (select classes.property_class from classes)
         and listed.property_class not in (select rules.property_class from rules)

@@ -34,9 +34,11 @@ written_codes as (
             btrim(regexp_replace(listed.code, '[\s\u00a0]+', ' ', 'g')), '^([0-9]+)\.0+$', '\1'
         ) as code
     from combinations
-    cross join lateral (
-        values ('property_class', combinations.class_codes), ('aux_class', combinations.aux_codes)
-    ) as fields (field, written)
+    cross join
+        lateral (
+            values ('property_class', combinations.class_codes),
+            ('aux_class', combinations.aux_codes)
+        ) as fields (field, written)
     cross join unnest(
         fields.written || regexp_split_to_array(fields.written, '[,;]')
     ) with ordinality as listed (code, place)

@@ -14,7 +14,7 @@ floors as (
 ),
 
 solver as (
-    select exists (
+    select exists(
         select 1 from {{ source('dasy_store', 'steps') }} where step = 'python_solver'
     ) as is_python
 ),

@@ -18,7 +18,9 @@ select
             order by others.centre <-> blocks.centre
             fetch first {{ settings.neighbors | int }} rows with ties
         ) as nearest
-        order by nearest.block_key <> blocks.block_key, nearest.distance, nearest.block_key
+        -- sqlfluff loses the alias after `with ties`.
+        order by
+            nearest.block_key <> blocks.block_key, nearest.distance, nearest.block_key -- noqa: RF01
         limit {{ settings.neighbors | int }}
     ) as neighbor_keys
 from blocks

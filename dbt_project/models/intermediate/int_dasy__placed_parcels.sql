@@ -19,11 +19,12 @@ holders as (
         min(blocks.block_key) as block_key,
         count(*)::integer as block_count
     from blocks
-    cross join lateral (
-        select parcels.parcel_key from parcels
-        where st_intersects(blocks.geom, parcels.point)
-        offset 0
-    ) as held
+    cross join
+        lateral (
+            select parcels.parcel_key from parcels
+            where st_intersects(blocks.geom, parcels.point)
+            offset 0
+        ) as held
     group by held.parcel_key
 ),
 
@@ -61,7 +62,8 @@ select
     ) as is_excluded,
     parcels.parcel_id,
     case
-        when coalesce(named.block_key, aliases.block_key) <> holders.block_key
+        when
+            coalesce(named.block_key, aliases.block_key) <> holders.block_key
             and holders.block_count = 1 then 'block_id_disagrees'
         when coalesce(named.block_key, aliases.block_key) is not null then null
         when parcels.given_block_id is not null then 'unknown_block_id'

@@ -26,20 +26,31 @@ select
     problems.detail,
     problems.population
 from joined
-cross join lateral (
-    values
-    ('repaired_block', joined.is_repaired, null, null),
-    ('repeated_block', joined.row_count > 1, joined.row_count || ' rows', null),
-    ('unreadable_count', joined.unreadable is not null, joined.unreadable, null),
-    ('unknown_population', joined.population is null, null, null),
-    ('block_without_geometry', joined.lacks_geometry, null, joined.population),
-    ('block_without_parcels', joined.is_peopled and joined.parcels = 0, null, joined.population),
-    ('fallback', joined.is_peopled and joined.basis <> 'model', joined.basis, joined.population),
-    (
-        'excluded_people',
-        joined.is_excluded or (joined.parcels > 0 and joined.unallocated_population > 0),
-        null,
-        joined.unallocated_population
-    )
-) as problems (kind, applies, detail, population)
+cross join
+    lateral (
+        values
+        ('repaired_block', joined.is_repaired, null, null),
+        ('repeated_block', joined.row_count > 1, joined.row_count || ' rows', null),
+        ('unreadable_count', joined.unreadable is not null, joined.unreadable, null),
+        ('unknown_population', joined.population is null, null, null),
+        ('block_without_geometry', joined.lacks_geometry, null, joined.population),
+        (
+            'block_without_parcels',
+            joined.is_peopled and joined.parcels = 0,
+            null,
+            joined.population
+        ),
+        (
+            'fallback',
+            joined.is_peopled and joined.basis <> 'model',
+            joined.basis,
+            joined.population
+        ),
+        (
+            'excluded_people',
+            joined.is_excluded or (joined.parcels > 0 and joined.unallocated_population > 0),
+            null,
+            joined.unallocated_population
+        )
+    ) as problems (kind, applies, detail, population)
 where problems.applies

@@ -30,12 +30,17 @@ in_rows as (
         problems.detail
     from parcels
     left join codes on parcels.codes_key = codes.codes_key
-    cross join lateral (
-        values
-        ('repaired_parcel', parcels.is_repaired, null),
-        ('unreadable_number', parcels.unreadable is not null, parcels.unreadable),
-        ('unknown_code', codes.unknown_codes is not null, array_to_string(codes.unknown_codes, ', '))
-    ) as problems (kind, applies, detail)
+    cross join
+        lateral (
+            values
+            ('repaired_parcel', parcels.is_repaired, null),
+            ('unreadable_number', parcels.unreadable is not null, parcels.unreadable),
+            (
+                'unknown_code',
+                codes.unknown_codes is not null,
+                array_to_string(codes.unknown_codes, ', ')
+            )
+        ) as problems (kind, applies, detail)
     where
         (parcels.is_repaired or parcels.unreadable is not null or codes.unknown_codes is not null)
         and problems.applies
@@ -48,12 +53,13 @@ in_ids as (
         repeated.parcel_id,
         problems.detail
     from repeated
-    cross join lateral (
-        values
-        ('duplicate_parcel', repeated.copies > 1, repeated.copies || ' copies'),
-        ('repeated_parcel_id', repeated.is_ambiguous and repeated.parcel_id is not null, null),
-        ('missing_parcel_id', repeated.parcel_id is null, null)
-    ) as problems (kind, applies, detail)
+    cross join
+        lateral (
+            values
+            ('duplicate_parcel', repeated.copies > 1, repeated.copies || ' copies'),
+            ('repeated_parcel_id', repeated.is_ambiguous and repeated.parcel_id is not null, null),
+            ('missing_parcel_id', repeated.parcel_id is null, null)
+        ) as problems (kind, applies, detail)
     where problems.applies
 ),
 

@@ -47,8 +47,9 @@ select
     jsonb_build_object(
         'distance_srid', (select crs.distance_srid from {{ ref('stg_dasy__crs') }} as crs),
         'global_coefficients', (
-            select
-                jsonb_object_agg(classes.property_class, global_fit.coefficients[classes.class_key])
+            select jsonb_object_agg(
+                classes.property_class, global_fit.coefficients[classes.class_key]
+            )
             from classes
         )
     ) as fit,

@@ -97,16 +97,18 @@ problems (message) as (
     union all
     select 'exclude_blocks lists ' || listed.block_id || ', which is no block. Correct the id.'
     from unnest({{ dasy.dasy_texts(settings.exclude_blocks) }}) as listed (block_id)
-    where not exists (
-        select 1 from blocks
-        where blocks.block_id = {{ dasy.dasy_schema('source') }}.block_id(listed.block_id)
-    )
+    where
+        not exists (
+            select 1 from blocks
+            where blocks.block_id = {{ dasy.dasy_schema('source') }}.block_id(listed.block_id)
+        )
 
     union all
     select 'The setting crs measures in degrees. Give a projected CRS, or leave it out.'
-    where not {{ dasy.dasy_store() }}.is_projected(
-        {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(settings.crs) }})
-    )
+    where
+        not {{ dasy.dasy_store() }}.is_projected(
+            {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(settings.crs) }})
+        )
 
     {% if settings.method == 'local' %}
         union all

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dasy_db.workflow.run import run as run
     from dasy_db.workflow.setup import init as init
     from dasy_db.workflow.status import status as status
+    from dasy_db.workflow.validate import validate as validate
     from dasy_db.workflow.variables import dbt_vars as dbt_vars
 
 # Each name is imported when first used, so that a command loads only the libraries it needs.
@@ -41,6 +42,7 @@ _HOMES = {
     "run": "workflow.run",
     "sql": "workflow.query",
     "status": "workflow.status",
+    "validate": "workflow.validate",
 }
 __all__ = list(_HOMES)
 

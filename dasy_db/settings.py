@@ -4,7 +4,7 @@ import os
 import tomllib
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
 
@@ -12,7 +12,17 @@ from dasy_db.errors import InputError
 
 SETTINGS_FILE = "dasy.toml"
 
-Method = Literal["local", "global"]
+Method = Literal[
+    "local",
+    "global",
+    "equal",
+    "household_size",
+    "preset",
+    "regions",
+    "ecosystem",
+    "calibrated",
+    "auto",
+]
 
 
 class _Section(BaseModel):
@@ -56,9 +66,14 @@ class Settings(_Section):
     exclude_parcels: list[str] = []
 
     method: Method = "local"
-    neighbors: int = Field(default=50, ge=1, le=1000)
+    neighbors: Annotated[int, Field(ge=1, le=1000)] | Literal["auto"] = 50
+    kernel: Literal["uniform", "bisquare"] = "uniform"
+    weights: dict[str, Annotated[float, Field(ge=0, le=1e9)]] | None = None
+    regions: Annotated[int, Field(ge=1)] | Path | None = Field(None, union_mode="left_to_right")
+    ecosystems: int = Field(default=5, ge=1, le=100)
     min_residential_weight: float = Field(default=0, ge=0, le=1e6)
     residential_only: bool = False
+    whole_people: bool = False
 
     max_shrink: float = Field(default=0.1, ge=0, le=1)
     keep_runs: int = Field(default=5, ge=1, le=1000)
@@ -82,10 +97,20 @@ class Settings(_Section):
     @classmethod
     def _checked(cls, values: dict[str, Any]) -> Self:
         try:
-            return cls.model_validate(values)
+            settings = cls.model_validate(values)
         except ValidationError as error:
-            problems = " ".join(_explain(problem) for problem in error.errors())
+            # A setting of two types fails twice, and the first says most.
+            firsts = {problem["loc"][:1]: problem for problem in reversed(error.errors())}
+            problems = " ".join(_explain(problem) for problem in reversed(firsts.values()))
             raise InputError(f"{problems} Correct the flag or {SETTINGS_FILE}.") from None
+        if settings.method == "preset" and not settings.weights:
+            raise InputError("The method preset needs weights. Give --weight CLASS=NUMBER for each.")
+        if settings.method == "regions" and not settings.regions:
+            raise InputError(
+                "The method regions needs regions. Give --regions a file of polygons, or how many "
+                "digits of a block's id name its region."
+            )
+        return settings
 
 
 def _given(overrides: dict[str, Any]) -> dict[str, Any]:
@@ -104,7 +129,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _explain(problem: Any) -> str:
-    name = ".".join(str(part) for part in problem["loc"])
+    name = ".".join(str(part) for part in problem["loc"] if part != "constrained-int")
     if problem["type"] != "extra_forbidden":
         return f"The setting {name} is wrong: {problem['msg']}."
     known = [field.alias or key for key, field in Settings.model_fields.items()]

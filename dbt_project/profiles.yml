@@ -10,4 +10,4 @@ dasy:
       password: "{{ env_var('PGPASSWORD', '') }}"
       dbname: "{{ env_var('PGDATABASE', env_var('PGUSER', env_var('USER', ''))) }}"
       schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_build"
-      threads: 2
+      threads: 4

@@ -34,7 +34,7 @@ begin
         perform pg_sleep(0.05);
     end loop;
 
-    delete from dasy_store.steps;
+    update dasy_store.steps set is_done = false;
     delete from dasy_store.claim;
     insert into dasy_store.claim (run_key, is_held, claimed_by, started_at)
     values (key, hold, session_user, clock_timestamp());

@@ -1,14 +1,20 @@
 -- Equation 7 of Dennis and Veregin (2023): minimise sum_i (p_i - sum_k b_k q_ik)^2, b >= floors.
 -- Each row of `blocks` holds a block's parcels by class, q_i, and then its population, p_i.
-create or replace function dasy_store.fit(blocks double precision[], floors double precision[])
+-- With `distances`, in ascending order, the squares are weighted by a bisquare kernel.
+create or replace function dasy_store.fit(
+    blocks double precision[], distances double precision[], floors double precision[]
+)
 returns double precision[]
 language plpgsql
 immutable
-strict
 parallel safe
 as $$
 declare
     classes constant integer := cardinality(floors);
+    reach constant double precision := greatest(1.05 * distances[cardinality(distances)], 1e-9);
+    place integer := 0;
+    weight double precision := 1;
+    factor double precision;
     sums double precision[] := array_fill(0::double precision, array[classes, classes + 1]);
     block double precision[];
     present integer[] := '{}';
@@ -17,10 +23,15 @@ declare
     k integer;
 begin
     foreach block slice 1 in array blocks loop
+        if distances is not null then
+            place := place + 1;
+            weight := (1 - (distances[place] / reach) ^ 2) ^ 2;
+        end if;
         for r in 1..classes loop
             continue when block[r] = 0;
+            factor := weight * block[r];
             for c in r..classes + 1 loop
-                sums[r][c] := sums[r][c] + block[r] * block[c];
+                sums[r][c] := sums[r][c] + factor * block[c];
             end loop;
         end loop;
     end loop;

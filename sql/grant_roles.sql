@@ -52,8 +52,8 @@ begin
         execute format('grant usage on schema %I to %I', published, name);
         execute format(
             'grant select on dasy.installation, dasy.runs, dasy.parcel_population,
-            dasy.block_population, dasy.coefficients, dasy.parcel_counts, dasy.block_counts,
-            dasy.findings, dasy.finding_rows to %I', name
+            dasy.block_population, dasy.coefficients, dasy.rates, dasy.parcel_counts,
+            dasy.block_counts, dasy.findings, dasy.finding_rows to %I', name
         );
     end loop;
     if 'dasy_loader' <> all(missing) then

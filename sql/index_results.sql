@@ -1,35 +1,40 @@
--- Create the results' indexes where they are missing. Building them after the first result is
--- several times faster than filling them row by row, and does not block readers.
-create or replace function dasy_store.index_results()
-returns void
+-- Create one part of the results' indexes, where they are missing, and return how many were.
+-- Building them after the first result is several times faster than filling them row by row, and
+-- does not block readers. Ids are indexed in byte order, which is quick under any locale.
+create or replace function dasy_store.index_results(wanted_part text)
+returns integer
 language plpgsql
 set search_path from current
 as $$
 declare
+    current_rows constant text := ' where valid_to is null';
     wanted record;
+    created integer := 0;
 begin
     for wanted in
         select * from (
             values
-                ('shapes_key', 'unique', 'shapes (shape_key)'),
-                ('shapes_geom', '', 'shapes using gist (geom)'),
-                ('shapes_outline', '', 'shapes using gist (outline) where outline is not null'),
-                ('parcels_key', 'unique', 'parcels (parcel_key) where valid_to is null'),
-                ('parcels_shape', '', 'parcels (shape_key)'),
-                ('parcels_id', '', 'parcels (parcel_id) where valid_to is null'),
-                ('parcels_block', '', 'parcels (block_id) where valid_to is null'),
-                ('blocks_key', 'unique', 'blocks (block_key) where valid_to is null'),
-                ('blocks_id', 'unique', 'blocks (block_id) where valid_to is null'),
-                ('blocks_geom', '', 'blocks using gist (geom) where valid_to is null')
-        ) as indexes (name, uniqueness, definition)
-        where to_regclass('dasy_store.' || name) is null
+                ('points', 'shapes_key', 'unique', 'shapes (shape_key)'),
+                ('points', 'shapes_geom', '', 'shapes using gist (geom)'),
+                ('outlines', 'shapes_outline', '', 'shapes using gist (outline)'),
+                ('parcels', 'parcels_key', 'unique', 'parcels (parcel_key)' || current_rows),
+                ('parcels', 'parcels_shape', '', 'parcels (shape_key)' || current_rows),
+                ('parcels', 'parcels_id', '', 'parcels (parcel_id text_pattern_ops)' || current_rows),
+                ('parcels', 'parcels_block', '', 'parcels (block_id text_pattern_ops)' || current_rows),
+                ('parcels', 'blocks_key', 'unique', 'blocks (block_key)' || current_rows),
+                ('parcels', 'blocks_id', 'unique', 'blocks (block_id)' || current_rows),
+                ('parcels', 'blocks_geom', '', 'blocks using gist (geom)' || current_rows)
+        ) as indexes (part, name, uniqueness, definition)
+        where part = wanted_part and to_regclass('dasy_store.' || name) is null
     loop
         execute format(
             'create %s index %I on dasy_store.%s', wanted.uniqueness, wanted.name, wanted.definition
         );
-        if wanted.name = 'shapes_outline' then
-            analyze dasy_store.shapes;
-        end if;
+        created := created + 1;
     end loop;
+    if wanted_part = 'points' and created > 0 then
+        analyze dasy_store.shapes;
+    end if;
+    return created;
 end;
 $$;

@@ -1,6 +1,9 @@
 -- Make a result the published one, and keep the last `keep` runs. `sources` names the relation
--- or subquery that holds the new rows of each table. Readers are never locked out.
-create or replace function dasy_store.record_run(summary jsonb, sources jsonb, keep integer)
+-- or subquery that holds the new rows of each table: those of `block_ids`, or if null of all.
+-- Readers are never locked out.
+create or replace function dasy_store.record_run(
+    summary jsonb, sources jsonb, block_ids text[], keep integer
+)
 returns integer
 language plpgsql
 set search_path from current
@@ -21,24 +24,40 @@ begin
                 ('finding_rows', array['kind', 'row_key'])
         ) as parts (name, keys)
     loop
-        written := dasy_store.revise(part.target, sources ->> part.name, part.keys, run);
+        written := dasy_store.revise(
+            part.target,
+            sources ->> part.name,
+            part.keys,
+            case when part.name <> 'findings' then block_ids end,
+            run
+        );
 
         execute format(
             'delete from %s where valid_to <= $1', part.target
         ) using run - keep + 1;
         get diagnostics forgotten = row_count;
         if part.name = 'parcels' and forgotten > 0 then
-            delete from dasy_store.shapes
-            where not exists (
-                select from dasy_store.parcels where parcels.shape_key = shapes.shape_key
-            );
+            perform dasy_store.sweep_shapes();
         end if;
 
         if written > 0.05 * (select reltuples from pg_class where oid = part.target) then
             execute format('analyze (skip_locked) %s', part.target);
         end if;
     end loop;
-    perform dasy_store.index_results();
+    perform dasy_store.index_results('parcels');
+
+    if (
+        select count(*) <> (summary ->> 'parcels')::bigint
+            or abs(coalesce(sum(population), 0) - (summary ->> 'placed_population')::float8)
+            > 1e-6 + 1e-10 * (summary ->> 'placed_population')::float8
+        from dasy_store.parcels
+        where valid_to is null
+    ) then
+        perform dasy_store.refuse('check',
+            'The stored parcels do not make the run''s totals: someone has edited them. '
+            'Nothing was published. Run again with --full-refresh.'
+        );
+    end if;
 
     update dasy_store.runs set is_kept = false where is_kept and run_id <= run - keep;
     insert into dasy_store.runs
@@ -51,7 +70,7 @@ begin
         'timings', (
             select jsonb_object_agg(step, round(extract(epoch from took), 3))
             from (
-                select step, finished_at - started_at from dasy_store.steps
+                select step, finished_at - started_at from dasy_store.steps where is_done
                 union all
                 select 'publish', clock_timestamp() - now()
             ) as timed (step, took)

@@ -6,6 +6,7 @@ set search_path from current
 as $$
 begin
     perform dasy_store.tune_transaction();
+    delete from dasy_store.steps;  -- They lean on the result that this one replaces.
     return dasy_store.record_run(
         (
             select to_jsonb(runs) || jsonb_build_object('restored_from', run)
@@ -19,6 +20,7 @@ begin
             ))
             from unnest(array['parcels', 'blocks', 'findings', 'finding_rows']) as name
         ),
+        null,
         (select count(*)::integer + 1 from dasy_store.runs where is_kept)
     );
 end;

@@ -1,7 +1,8 @@
 -- Make the current rows of `target` equal to `source`, writing only the rows that differ.
+-- With `block_ids`, that holds for the rows of those blocks and of none, and the others are left.
 -- Returns how many rows were retired and added.
 create or replace function dasy_store.revise(
-    target regclass, source text, keys text[], run integer
+    target regclass, source text, keys text[], block_ids text[], run integer
 )
 returns bigint
 language plpgsql
@@ -9,6 +10,10 @@ set search_path from current
 set enable_nestloop = off  -- Statistics lag behind inside this transaction.
 as $$
 declare
+    in_scope constant text := case
+        when block_ids is null then 'true'
+        else '(stored.block_id = any($2) or stored.block_id is null)'
+    end;
     columns text;
     same_key text;
     same_values text;
@@ -34,16 +39,16 @@ begin
 
     execute format(
         'update %s as stored set valid_to = $1
-        where valid_to is null and not exists (select from %s as fresh where %s and %s)',
-        target, source, same_key, same_values
-    ) using run;
+        where valid_to is null and %s and not exists (select from %s as fresh where %s and %s)',
+        target, in_scope, source, same_key, same_values
+    ) using run, block_ids;
     get diagnostics retired = row_count;
 
     execute format(
         'insert into %1$s (%2$s, valid_from) select %2$s, $1 from %3$s as fresh
-        where not exists (select from %1$s as stored where stored.valid_to is null and %4$s)',
-        target, columns, source, same_key
-    ) using run;
+        where not exists (select from %1$s as stored where valid_to is null and %4$s and %5$s)',
+        target, columns, source, in_scope, same_key
+    ) using run, block_ids;
     get diagnostics added = row_count;
     return retired + added;
 end;

@@ -17,6 +17,10 @@ begin
     ) as wanted (name, kilobytes) using (name);
 
     perform set_config('jit', 'off', true);
+    -- Joins of computed keys are misjudged, and sorting millions of rows for one is never right.
+    perform set_config('enable_mergejoin', 'off', true);
+    perform set_config('random_page_cost', '1.5', true);
+    perform set_config('default_statistics_target', '25', true);
     perform set_config('extra_float_digits', '1', true);
     perform set_config('client_min_messages', 'warning', true);
     -- A query whose client was killed must not keep the run's lock.

@@ -19,7 +19,7 @@ U_SHAPE = shapely.from_wkt(box(2000, 0, 100, 300)).difference(
 PARCELS = [
     parcel("edge", 100),
     parcel("outside", -50),
-    parcel("null", 0, wkt=""),
+    parcel("blank", 0, wkt=""),
     parcel("empty", 0, wkt="POLYGON EMPTY"),
     *(parcel(f"condo{n}", 0, wkt=box(310, 10, 20, 20)) for n in range(9)),
     *[parcel("twice", 450)] * 2,
@@ -31,7 +31,7 @@ PARCELS = [
     parcel("", 595),
     parcel("part1", 650),
     parcel("part2", 750),
-    parcel("overlap", 875),
+    parcel("both", 875),
     parcel("bow-tie", 0, wkt=shape("POLYGON(({0}, {2}, {1}, {3}, {0}))", *SQUARE)),
     parcel(
         "curved", 0, wkt=shape("MULTISURFACE(CURVEPOLYGON(CIRCULARSTRING({0}, {2}, {0})))", *SQUARE)
@@ -92,9 +92,9 @@ class TestOneAwkwardMap:
         assert (awkward.block_of["edge"], awkward.people["edge"]) == ("A", 3)
 
     def test_parcels_outside_or_without_geometry_are_null(self, awkward):
-        assert [awkward.people[name] for name in ("outside", "null", "empty")] == [None] * 3
+        assert [awkward.people[name] for name in ("outside", "blank", "empty")] == [None] * 3
         assert awkward.found["outside_blocks"] == ["outside"]
-        assert awkward.found["no_geometry"] == ["empty", "null"]
+        assert awkward.found["no_geometry"] == ["blank", "empty"]
 
     def test_condominiums_on_one_polygon_are_nine_parcels(self, awkward):
         assert [awkward.people[f"condo{n}"] for n in range(9)] == pytest.approx([2] * 9)
@@ -118,8 +118,8 @@ class TestOneAwkwardMap:
         assert (awkward.people["part1"], awkward.people["part2"]) == (3, 3)
 
     def test_overlapping_blocks_share_no_parcel(self, awkward):
-        assert (awkward.block_of["overlap"], awkward.people["overlap"]) == ("over1", 2)
-        assert awkward.found["overlapping_blocks"] == ["overlap"]
+        assert (awkward.block_of["both"], awkward.people["both"]) == ("over1", 2)
+        assert awkward.found["overlapping_blocks"] == ["both"]
 
     def test_odd_shapes_are_repaired_or_flattened(self, awkward):
         assert {awkward.people[name] for name in ("bow-tie", "curved", "z", "m", "multi")} == {2}

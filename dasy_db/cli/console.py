@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from datetime import datetime
@@ -24,6 +24,13 @@ def show(result: Result, describe: Callable[[Result], Iterable[str]], as_json: b
         for line in describe(result):
             # Users' ids must not be able to steer the terminal.
             print(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line))
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Lines whose first column is set to the left, and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
+    for name, *cells in (header, *rows):
+        yield "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
 
 
 def _plain(value: Any) -> Any:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from dasy_db.cli.console import table
+
 if TYPE_CHECKING:
     from dasy_db.workflow.check import CheckReport
     from dasy_db.workflow.demo import Demo
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from dasy_db.workflow.setup import Installation
     from dasy_db.workflow.status import Status
     from dasy_db.workflow.summary import Finding, RunSummary
+    from dasy_db.workflow.validate import Validation
 
 Lines = Iterator[str]
 
@@ -42,7 +45,8 @@ def loaded(result: Loaded) -> Lines:
 
 def run(result: RunSummary) -> Lines:
     how = f"restored from run {result.restored_from}" if result.restored_from else "published"
-    yield f"Run {result.run_id} {how}: method {result.method}, scheme {result.scheme}."
+    method = result.method + (f" ({result.neighbors} neighbours)" if result.neighbors else "")
+    yield f"Run {result.run_id} {how}: method {method}, scheme {result.scheme}."
     unallocated = result.unallocated_population
     share = unallocated / result.population if result.population else 0
     yield f"  Census       {result.population:12,.0f} people in {result.blocks:,} blocks"
@@ -50,6 +54,14 @@ def run(result: RunSummary) -> Lines:
     yield f"  Unallocated  {unallocated:12,.0f} ({share:.1%})"
     if result.pseudo_r2 is not None:
         yield f"  Pseudo-R2    {result.pseudo_r2:12.2f} (in sample)"
+    if result.interval:
+        coverage = result.interval["coverage"]
+        yield f"  Intervals    {coverage:12.0%} of unseen blocks were inside their 90% interval"
+    if result.ranking:
+        scores = ", ".join(f"{s['method']} {s['misplaced_share']:.1%}" for s in result.ranking)
+        yield f"Chosen as it misplaced fewest people: {scores}."
+    elif result.ranking is not None:
+        yield "Chosen without validation, for which there are too few blocks."
     yield from _findings(result.findings, examples=0)
     views = ("parcel_population", "block_population", "findings")
     yield f"Results: {', '.join(f'{result.schema}.{view}' for view in views)}"
@@ -82,6 +94,37 @@ def check(result: CheckReport) -> Lines:
         )
     yield from _findings(result.findings, examples=5)
     yield "A run would be refused." if result.problem else "Ready to run."
+
+
+def validation(result: Validation) -> Lines:
+    yield f"Fitted on {result.zones:,} {result.fitted_on}, and scored on {result.blocks:,} blocks."
+    yield ""
+    yield from table(
+        ["Method", "Misplaced", "SAE", "RMSE", "R2", "R2 left out", "90% cover", "Width"],
+        [
+            [
+                score.method,
+                f"{score.misplaced_share:.1%}",
+                f"{score.sae:.3f}",
+                f"{score.rmse:.1f}",
+                *("" if r is None else f"{r:.2f}" for r in (score.pseudo_r2, score.pseudo_r2_left_out)),
+                f"{score.interval.coverage:.1%}" if score.interval else "",
+                f"{score.interval.mean_width:.1f}" if score.interval else "",
+            ]
+            for score in result.methods
+        ],
+    )
+    for name, lack in result.skipped.items():
+        yield f"Not tried: {name}, which needs {lack}."
+    yield ""
+    yield "People per parcel, in one fit to all blocks:"
+    yield from table(
+        ["Class", "Non-negative", "OLS"],
+        [
+            [name, f"{value:.2f}", f"{result.ols_coefficients[name]:.2f}"]
+            for name, value in result.coefficients.items()
+        ],
+    )
 
 
 def status(result: Status) -> Lines:

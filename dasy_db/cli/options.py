@@ -1,12 +1,12 @@
 """The options that several commands share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 from typer import Option
 
 from dasy_db.errors import InputError
-from dasy_db.settings import Settings
+from dasy_db.settings import Method, Settings
 
 _DATABASE = "Database"
 
@@ -21,11 +21,23 @@ Schema = Annotated[
     str | None, Option(help="The published schema, if not dasy.", rich_help_panel=_DATABASE)
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
-MethodName = Annotated[str | None, Option("--method", help="How parcels are weighted.")]
-Scheme = Annotated[
-    str | None, Option(help="wisconsin, massachusetts, as_is, or the path of a rules CSV.")
+MethodName = Annotated[
+    str | None, Option("--method", help=f"One of {', '.join(get_args(Method))}.")
 ]
-Neighbors = Annotated[int | None, Option(help="Blocks in each local fit. The default is 50.")]
+Scheme = Annotated[
+    str | None, Option(help="wisconsin, wisconsin_detailed, massachusetts, as_is, or a rules CSV.")
+]
+Neighbors = Annotated[
+    str | None, Option(metavar="N|auto", help="Blocks in each local fit. The default is 50.")
+]
+Kernel = Annotated[str | None, Option(help="uniform, or bisquare to weight neighbours by distance.")]
+Weights = Annotated[
+    list[str] | None,
+    Option("--weight", metavar="CLASS=NUMBER", help="For preset. May be repeated."),
+]
+Regions = Annotated[
+    str | None, Option(metavar="FILE|DIGITS", help="For regions: polygons, or digits of block ids.")
+]
 
 
 def new_app(description: str | None = None) -> typer.Typer:
@@ -42,9 +54,13 @@ def settings(dsn: str | None, schema: str | None, **overrides: Any) -> Settings:
     return Settings.read(dsn=dsn, schema=schema, **overrides)
 
 
-def pairs(given: list[str] | None) -> dict[str, str]:
-    """The ROLE=NAME pairs of --column."""
+def pairs(given: list[str] | None, form: str = "--column ROLE=NAME") -> dict[str, str]:
+    """The values of a flag that is written as `form`."""
     for pair in given or ():
         if "=" not in pair:
-            raise InputError(f"--column {pair} has no role. Write it as ROLE=NAME.")
-    return {role.strip(): name for role, _, name in (p.partition("=") for p in given or ())}
+            raise InputError(f"{pair} has no = in it. Write it as {form}.")
+    return {key.strip(): value for key, _, value in (p.partition("=") for p in given or ())}
+
+
+def weights(given: list[str] | None) -> dict[str, str] | None:
+    return pairs(given, "--weight CLASS=NUMBER") or None

@@ -7,7 +7,7 @@ import yaml
 from typer import Exit, Option
 
 import dasy_db
-from dasy_db.cli import describe
+from dasy_db.cli import describe, options
 from dasy_db.cli.console import progress, show
 from dasy_db.cli.options import Dsn, Json, MethodName, Neighbors, Schema, Scheme, new_app, settings
 from dasy_db.errors import DatabaseError
@@ -60,8 +60,14 @@ def run(
     method: MethodName = None,
     scheme: Scheme = None,
     neighbors: Neighbors = None,
+    kernel: options.Kernel = None,
+    weights: options.Weights = None,
+    regions: options.Regions = None,
+    whole_people: Annotated[
+        bool | None, Option("--whole-people", help="Also give whole numbers that add up.")
+    ] = None,
     full_refresh: Annotated[
-        bool, Option("--full-refresh", help="Rebuild every model, as each run now does.")
+        bool, Option("--full-refresh", help="Work out everything again, changed or not.")
     ] = False,
     allow_shrink: Annotated[
         bool, Option("--allow-shrink", help="Publish though the source has shrunk.")
@@ -71,10 +77,51 @@ def run(
     schema: Schema = None,
 ) -> None:
     """Estimate every parcel's population and publish it."""
-    chosen = settings(dsn, schema, method=method, scheme=scheme, neighbors=neighbors)
+    chosen = settings(
+        dsn,
+        schema,
+        method=method,
+        scheme=scheme,
+        neighbors=neighbors,
+        kernel=kernel,
+        weights=options.weights(weights),
+        regions=regions,
+        whole_people=whole_people,
+    )
     with progress() as report:
-        result = dasy_db.run(chosen, allow_shrink=allow_shrink, progress=report)
+        result = dasy_db.run(
+            chosen, allow_shrink=allow_shrink, full_refresh=full_refresh, progress=report
+        )
     show(result, describe.run, as_json)
+
+
+@app.command()
+def validate(
+    methods: Annotated[
+        list[str] | None, Option("--method", help="Try this method alone. May be repeated.")
+    ] = None,
+    scheme: Scheme = None,
+    neighbors: Neighbors = None,
+    kernel: options.Kernel = None,
+    weights: options.Weights = None,
+    regions: options.Regions = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Rank the methods on your data, and publish nothing."""
+    chosen = settings(
+        dsn,
+        schema,
+        scheme=scheme,
+        neighbors=neighbors,
+        kernel=kernel,
+        weights=options.weights(weights),
+        regions=regions,
+    )
+    with progress() as report:
+        result = dasy_db.validate(chosen, methods=methods or (), progress=report)
+    show(result, describe.validation, as_json)
 
 
 @app.command("vars")

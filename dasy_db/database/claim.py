@@ -1,10 +1,12 @@
 """The lock that lets one run at a time build and publish."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import psycopg
+from psycopg.types.json import Jsonb
 
 from dasy_db.database.connection import Database
 
@@ -29,16 +31,26 @@ def claimed(database: Database) -> Iterator[str]:
             database.execute("select pg_advisory_unlock(dasy_store.lock_key('run'))")
 
 
-@contextmanager
-def step(database: Database, key: str, name: str, parents: list[str]) -> Iterator[None]:
-    """One transaction that is a step of the run, under the same rules as a dbt model."""
+def step(
+    database: Database,
+    key: str,
+    name: str,
+    parents: list[str],
+    recipe: str,
+    work: Callable[[], Any],
+) -> Any:
+    """Do `work` as a step of the run, under the same rules as a dbt model, and return its result.
+
+    If the parents and the `recipe` are as they were last time, so is the result.
+    """
     with database.connection.transaction():
-        database.execute(
-            "select dasy_store.begin_step(%s, settings_digest, %s, %s) from dasy_store.claim",
-            [key, name, parents],
-        )
-        yield
-        database.execute("select dasy_store.end_step(%s, null)", [parents])
+        if database.value(
+            "select dasy_store.begin_step(%s, settings_digest, %s, %s, %s, may_keep => true)"
+            " from dasy_store.claim",
+            [key, name, parents, recipe],
+        ):
+            database.execute("select dasy_store.end_step(null, null, false, %s)", [Jsonb(work())])
+        return database.value("select result from dasy_store.steps where step = %s", [name])
 
 
 def is_running(database: Database) -> bool:

@@ -24,22 +24,27 @@ _ONE_AT_A_TIME = threading.Lock()
 class Dbt:
     """Builds models for one run."""
 
-    def __init__(self, database: Database, variables: Mapping[str, Any], progress: Progress):
+    def __init__(
+        self,
+        database: Database,
+        variables: Mapping[str, Any],
+        full_refresh: bool,
+        progress: Progress,
+    ) -> None:
+        self.variables = dict(variables)
         self._database = database
-        self._variables = variables
+        self._flags = ["--no-populate-cache", *["--full-refresh"] * full_refresh]
+        self._built: list[str] = []
         self._progress = progress
         self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
 
-    def build(self, stage: str, select: Sequence[str], exclude: Sequence[str] = ()) -> None:
-        """Run the selected models, or raise the error of the first that fails."""
+    def build(self, stage: str, models: Sequence[str]) -> None:
+        """Run `models` and what they still lack, or raise the error of the first that fails."""
         self._progress(stage)
-        arguments = [
-            "run",
-            "--no-populate-cache",
-            "--select",
-            *select,
-            *(["--exclude", *exclude] if exclude else []),
-        ]
+        wanted = [f"+{model}" for model in models]
+        arguments = ["run", *self._flags, "--select", *wanted]
+        arguments += ["--exclude", *self._built] if self._built else []
+        self._built += wanted
         finished: list[Any] = []
 
         def report(event: Any) -> None:
@@ -51,7 +56,7 @@ class Dbt:
             if self._manifest is None:
                 self._manifest = _parse(self._database)
             with _environment(libpq_environment(self._database)):
-                _invoke(arguments, self._variables, manifest=self._manifest, callbacks=[report])
+                _invoke(arguments, self.variables, manifest=self._manifest, callbacks=[report])
 
 
 def _parse(database: Database) -> Any:

@@ -1,67 +1,72 @@
-"""Pull the fits' inputs from dbt's tables as arrays, and write their solutions back."""
+"""Pull dbt's sums by block as arrays, and write the solutions of fits back."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from dasy_db.database.connection import Database
 
-INPUTS = ["int_dasy__class_counts", "int_dasy__neighbors"]
-GLOBAL_FIT = 0
+Floats = NDArray[np.float64]
+Keys = NDArray[np.intp]
 
-_ARRAY_HEADER_WORDS = 5
-
-
-def read_floors(database: Database) -> NDArray[np.float64]:
-    """The least coefficient of each class."""
-    query = "select least_coefficient from dasy_build.int_dasy__classes order by class_key"
-    return np.array(database.column(query), dtype=float)
+_COPY_HEADER_BYTES, _COPY_TRAILER_BYTES = 19, 2
+_ARRAY_HEADER_BYTES = 20
 
 
-def read_counts(database: Database, classes: int) -> tuple[sparse.csr_array, NDArray[np.float64]]:
-    """Parcels by class, and population, in row `block_key`. Blocks that are in no fit hold 0."""
-    rows = 1 + database.value("select max(block_key) from dasy_build.stg_dasy__blocks")
-    population = np.zeros(rows)
-    counts = sparse.csr_array((rows, classes))
-    cell = np.dtype([("length", ">i4"), ("value", ">f8")])
-    layout = np.dtype([("header", ">i4", _ARRAY_HEADER_WORDS), ("cells", cell, (classes,))])
-    query = (
-        "select block_key, population, array_send(parcels) from dasy_build.int_dasy__class_counts"
-    )
-    for batch in database.batches(query, 2_000_000 // (classes + 50)):
-        keys, people, packed = zip(*batch, strict=True)
-        population[list(keys)] = people
-        parcels = np.frombuffer(b"".join(packed), layout)["cells"]["value"].astype(float)
-        row, column = parcels.nonzero()
-        counts += sparse.csr_array(
-            (parcels[row, column], (np.array(keys)[row], column)), shape=counts.shape
-        )
-    return counts, population
+def read_columns(database: Database, columns: list[str], rest: str) -> Floats:
+    """The numbers of `select columns rest`, a row for each column, with NaN for null."""
+    listed = ", ".join(f"coalesce(({column})::float8, 'nan')" for column in columns)
+    packed = bytearray()
+    with database.copy(f"copy (select {listed} {rest}) to stdout (format binary)") as copy:
+        for chunk in copy:
+            packed += chunk
+    rows = memoryview(packed)[_COPY_HEADER_BYTES:-_COPY_TRAILER_BYTES]
+    return np.ascontiguousarray(_unpack(rows, 2, ">f8", len(columns)).T, dtype=float)
 
 
-def count_neighbor_sets(database: Database) -> int:
-    return int(database.value("select count(*) from dasy_build.int_dasy__neighbors"))
+def count_unsolved(database: Database) -> int:
+    query = """
+        select count(*) from dasy_build.int_dasy__fit_plan
+        where fit_key > 0 and kept_coefficients is null
+    """
+    return int(database.value(query))
 
 
-def read_neighbors(database: Database, size: int) -> Iterator[tuple[list[int], NDArray[np.intp]]]:
-    """Batches of block keys, each key with the row of its neighbours' keys."""
-    query = "select block_key, array_send(neighbor_keys) from dasy_build.int_dasy__neighbors"
+def read_neighbors(database: Database, size: int) -> Iterator[tuple[Keys, Keys, Floats | None]]:
+    """The blocks whose own fit is to be solved, in batches: their keys, those of each one's
+    neighbours, and if there is a kernel the neighbours' distances."""
+    query = """
+        select block_key, cardinality(neighbor_keys), array_send(neighbor_keys), array_send(distances)
+        from dasy_build.int_dasy__neighbors
+        inner join dasy_build.int_dasy__fit_plan using (block_key)
+        where kept_coefficients is null
+    """
     for batch in database.batches(query, size):
-        keys, packed = zip(*batch, strict=True)
-        words = np.frombuffer(b"".join(packed), ">i4").reshape(len(keys), -1)
-        # After its header, a packed array holds a length before each value.
-        yield list(keys), words[:, _ARRAY_HEADER_WORDS + 1 :: 2].astype(np.intp)
+        keys, (count, *_), neighbors, distances = zip(*batch, strict=True)
+        yield (
+            np.array(keys),
+            _unpack(b"".join(neighbors), _ARRAY_HEADER_BYTES, ">i4", count).astype(np.intp),
+            distances[0]
+            and _unpack(b"".join(distances), _ARRAY_HEADER_BYTES, ">f8", count).astype(float),
+        )
 
 
 def clear_solutions(database: Database) -> None:
     database.execute("truncate dasy_store.solutions")
 
 
-def write_solutions(database: Database, keys: list[int], values: NDArray[np.float64]) -> None:
+def write_solutions(database: Database, keys: Keys, values: Floats) -> None:
     """Store one row of coefficients for each fit, by binary COPY."""
     with database.copy("copy dasy_store.solutions from stdin (format binary)") as copy:
         copy.set_types(["int4", "float8[]"])
-        for row in zip(keys, values.tolist(), strict=True):
+        for row in zip(keys.tolist(), values.tolist(), strict=True):
             copy.write_row(row)
+
+
+def _unpack(packed: bytes | memoryview, header: int, kind: str, count: int) -> NDArray[Any]:
+    """PostgreSQL packs a row, and an array, as a header and then a length before each value."""
+    cell = np.dtype([("length", ">i4"), ("value", kind)])
+    layout = np.dtype([("header", f"V{header}"), ("cells", cell, (count,))])
+    return np.frombuffer(packed, layout)["cells"]["value"]

@@ -24,16 +24,23 @@ class Blocks:
         classes = max(len(self.least), 1)
         return max(_CELLS_PER_BATCH // (classes * max(neighbors, classes)), 1)
 
-    def fit_all(self) -> Floats:
-        """One coefficient per class, fitted to every block."""
-        gram = (self.counts.T @ self.counts).toarray()
-        moment = self.counts.T @ (self.population - self.counts @ self.least)
-        return np.asarray(self.least + nnls(gram[None], moment[None])[0])
+    def fit_all(self, rows: NDArray[np.intp] | slice = slice(None)) -> Floats:
+        """One coefficient per class, fitted to every block, or to those of one stratum."""
+        counts = self.counts[rows]
+        moment = counts.T @ (self.population[rows] - counts @ self.least)
+        return np.asarray(self.least + nnls((counts.T @ counts).toarray()[None], moment[None])[0])
 
-    def fit_each(self, neighbors: NDArray[np.intp]) -> Floats:
+    def fit_unconstrained(self) -> Floats:
+        """Equation 6 by ordinary least squares, whose coefficients may be negative."""
+        gram = (self.counts.T @ self.counts).toarray()
+        return np.linalg.lstsq(gram, self.counts.T @ self.population)[0].astype(float)
+
+    def fit_each(self, neighbors: NDArray[np.intp], weights: Floats | None = None) -> Floats:
         """One row of coefficients for each row of block numbers in `neighbors`."""
         counts = self.counts[neighbors.ravel()].toarray().reshape(*neighbors.shape, -1)
         remainder = self.population[neighbors] - counts @ self.least
+        if weights is not None:
+            counts, remainder = counts * np.sqrt(weights)[..., None], remainder * np.sqrt(weights)
 
         # A scheme may have hundreds of classes, of which each neighbourhood holds a few.
         absent = ~counts.any(axis=1)
@@ -45,3 +52,9 @@ class Blocks:
         excess = np.zeros(absent.shape)
         np.put_along_axis(excess, kept, nnls(gram, moment), axis=1)
         return self.least + excess
+
+
+def bisquare(distances: Floats) -> Floats:
+    """Each row's weights. They reach a little past its last neighbour, so that it too has some."""
+    reach = np.maximum(1.05 * distances.max(axis=1, keepdims=True), 1e-9)
+    return np.asarray((1 - (distances / reach) ** 2) ** 2)

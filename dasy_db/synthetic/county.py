@@ -74,6 +74,7 @@ def generate_county(parcels: int = 20_000, seed: int = 1) -> County:
     sums = {
         "POP20": people.population,
         "HOUSING20": people.housing_units,
+        "occupied_units": people.occupied_units,
         "group_quarters": people.group_quarters,
     }
     block_table = pa.table(

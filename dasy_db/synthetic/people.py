@@ -45,6 +45,7 @@ class People:
     aux_codes: Array
     improvement_value: Array
     housing_units: Array
+    occupied_units: Array
     group_quarters: Array
     population: Array
 
@@ -76,6 +77,7 @@ def settle(land: Land, is_flooded: Array, is_land: Array, rng: np.random.Generat
         aux_codes=np.where(is_land, table["aux_codes"], np.array(None)),
         improvement_value=np.where(is_land & table["codes"].astype(bool), value, np.nan),
         housing_units=units * ~is_dormitory,
+        occupied_units=households * ~is_dormitory,
         group_quarters=population * is_dormitory,
         population=population,
     )

@@ -10,7 +10,7 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import CheckError, InputError, ShrinkError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings, Source
-from dasy_db.workflow.run import build
+from dasy_db.workflow.run import Build
 from dasy_db.workflow.summary import Finding, read_findings
 
 
@@ -47,8 +47,10 @@ def check(settings: Settings | None = None, *, progress: Progress = silent) -> C
         sources = {"parcels": settings.parcels, "blocks": settings.blocks}
         report = CheckReport({kind: _columns(database, kind, s) for kind, s in sources.items()})
         try:
-            goal = "+fct_dasy__result_checks +fct_dasy__findings"
-            build(database, settings, key, goal, allow_shrink=False, progress=progress)
+            # A full refresh, so that the report covers every parcel and not just the changed.
+            build = Build(database, settings, key, False, full_refresh=True, progress=progress)
+            build.fit(meanwhile=[])
+            build.finish(["fct_dasy__result_checks", "fct_dasy__findings"])
         except (InputError, ShrinkError, CheckError) as error:
             report.problem, report.exit_code = str(error), error.exit_code
         _describe(database, report)
@@ -77,7 +79,7 @@ def source_columns(database: Database, kind: str, source: Source) -> dict[str, s
 
 
 def _describe(database: Database, report: CheckReport) -> None:
-    built = database.column("select step from dasy_store.steps")
+    built = database.column("select step from dasy_store.steps where is_done")
     if "stg_dasy__extents" in built:
         report.extents = database.column(
             "select description from dasy_build.stg_dasy__extents order by table_name desc, srid"

@@ -108,8 +108,9 @@ def _result(database: Database) -> str:
             select block_id, sum(population) as placed from dasy.parcel_population group by 1
         ) as parcels using (block_id)
         where abs(coalesce(placed, 0) + unallocated_population - population) > 1e-6
+            and (select is_conserving from dasy.runs where is_current)
         """
     )
     if unbalanced:
-        raise DatabaseError(f"{unbalanced:,} published blocks do not add up. Run `dasy run`.")
-    return f"every block of run {run_id} adds up"
+        raise DatabaseError(f"{unbalanced:,} published blocks do not add up. Run `dasy run --full-refresh`.")
+    return f"run {run_id} is whole"

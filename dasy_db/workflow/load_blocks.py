@@ -107,22 +107,12 @@ def _refuse_conflicts(database: Database) -> None:
 
 def _refuse_levels(database: Database) -> None:
     """A tract loaded beside its own blocks would count their people twice."""
-    nested = database.rows(
-        """
-        select coarse.block_id as coarse, fine.block_id as fine
-        from dasy_source.blocks as fine
-        cross join unnest(array[2, 5, 11, 12]) as digits
-        inner join dasy_source.blocks as coarse on left(fine.block_id, digits) = coarse.block_id
-        where digits < length(fine.block_id)
-            and not exists (
-                select from dasy_source.blocks
-                where block_id !~ '^([0-9]{2}|[0-9]{5}|[0-9]{11,12}|[0-9]{15})$'
+    ids = set(database.column("select block_id from dasy_source.blocks"))
+    if not all(key.isdigit() and len(key) in (2, 5, 11, 12, 15) for key in ids):
+        return
+    for fine in ids:
+        if coarse := ids & {fine[:digits] for digits in (2, 5, 11, 12) if digits < len(fine)}:
+            raise InputError(
+                f"These are of several census levels: {min(coarse)} holds {fine}. "
+                "Keep one level, or load a table of counts with `dasy load counts`."
             )
-        limit 1
-        """
-    )
-    if nested:
-        raise InputError(
-            f"These are of several census levels: {nested[0]['coarse']} holds {nested[0]['fine']}. "
-            "Keep one level, or load a table of counts with `dasy load counts`."
-        )

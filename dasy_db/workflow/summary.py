@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any
 
 from dasy_db.database.connection import Database
 
@@ -20,7 +21,10 @@ class Finding:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """The totals of one run. Placed and unallocated people add up to `population`."""
+    """The totals of one run. If it `is_conserving`, placed and unallocated people make `population`.
+
+    `ranking` is what `auto` chose by. `interval` says how the 90% intervals did, if there are any.
+    """
 
     run_id: int
     published_at: datetime
@@ -33,7 +37,11 @@ class RunSummary:
     population: float
     placed_population: float
     unallocated_population: float
+    is_conserving: bool
     pseudo_r2: float | None
+    neighbors: int | None
+    ranking: list[dict[str, Any]] | None
+    interval: dict[str, float] | None
     seconds: float
     schema: str
     findings: list[Finding]
@@ -45,6 +53,9 @@ def current_summary(database: Database) -> RunSummary:
         "select *, extract(epoch from published_at - started_at)::float as seconds"
         " from dasy.runs where is_current"
     )[0]
+    row |= {name: row["model"].get(name) for name in ("neighbors", "ranking", "interval")}
+    if row["settings"]["neighbors"] != "auto":
+        row["neighbors"] = row["settings"]["neighbors"] if row["method"] == "local" else None
     row |= {"schema": database.schema, "findings": read_findings(database, "dasy.findings")}
     return RunSummary(**{field.name: row[field.name] for field in fields(RunSummary)})
 

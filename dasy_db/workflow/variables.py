@@ -28,6 +28,8 @@ def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
     values["exclude_areas"] = [
         area for path in settings.exclude_areas for area in _read_areas(settings.directory / path)
     ]
+    if isinstance(settings.regions, Path):
+        values["regions"] = list(_read_areas(settings.directory / settings.regions))
     return {f"dasy_{name}": value for name, value in values.items()}
 
 
@@ -58,7 +60,7 @@ def _read_areas(path: Path) -> Iterator[str]:
     with open_tables([path]) as (table, *_):
         if GEOMETRY not in table.columns or not table.crs:
             raise InputError(
-                f"{table.name} needs polygons and a CRS to exclude areas. Save it as a GeoPackage."
+                f"{table.name} needs polygons and a CRS. Save it as a GeoPackage."
             )
         to_degrees = Transformer.from_crs(parse_crs(table.crs), 4326, always_xy=True)
         for batch in table.read([GEOMETRY], ()):

@@ -4,8 +4,16 @@
 {%- endmacro %}
 
 
+{# A 64-bit digest of values, which may be summed over rows. Pass a bigint as text, of which
+   PostgreSQL would hash only half. The outer hash keeps values that trade rows from cancelling. #}
+{% macro dasy_digest(values) -%}
+    hashtextextended(hash_record_extended(row({{ values }}), 1)::text, 0)
+{%- endmacro %}
+
+
 {# The columns that a parcel takes from its row. #}
 {% macro dasy_parcel_columns() -%}
-    shape_key, improvement_value, units, bedrooms, floor_area, is_improved, is_parcel, is_repaired,
-    parcel_id, given_block_id, class_codes, aux_codes, unreadable, point
+    row_digest, place_key, shape_key, improvement_value, units, bedrooms, floor_area, is_improved,
+    is_parcel, is_repaired, parcel_id, given_block_id, class_codes, aux_codes, unit_type, unreadable,
+    point
 {%- endmacro %}

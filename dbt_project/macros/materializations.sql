@@ -21,39 +21,80 @@
 {% endmaterialization %}
 
 
+{# A step is kept while its SQL and its parents stand. A model's `meta` can say otherwise:
+   - always: it reads something that is no step, so it is built every time.
+   - fingerprint: if it comes out as before, the steps that read it are kept.
+   - source: it reads the parcels or the blocks, and is kept while their rows stand.
+   - index: what follows `create index on` its table.
+   - python_step: under `dasy run`, this step of Python's is a parent too. #}
 {% macro dasy_build_step(sql, is_check=false) %}
     {% set store = dasy.dasy_store() %}
+    {% set meta = model.config.meta %}
     {% set run_key = dasy.dasy_text(var('dasy_run_key', invocation_id)) %}
-    {% set digest = local_md5(tojson(dasy.dasy_settings(), sort_keys=true)) %}
     {% set parents = dasy.dasy_parents(model) %}
+    {% if meta.python_step and dasy.dasy_solver() == 'python' %}
+        {% do parents.append(meta.python_step) %}
+    {% endif %}
+    {% set probe = dasy.dasy_probe(meta.source) if meta.source else none %}
     {% if not parents %}
         {% do dasy.dasy_check_settings() %}
         {% do dasy.dasy_check_installation() %}
+        {% do dasy.dasy_check_stored_model() %}
     {% endif %}
 
-    {% call statement('begin_step') %}
+    {% call statement('begin_step', fetch_result=true) %}
         {% if not parents %}
             select {{ store }}.claim_run({{ run_key }}, hold => false);
+            {% if flags.FULL_REFRESH %}
+                delete from {{ store }}.steps;
+            {% endif %}
         {% endif %}
         select {{ store }}.begin_step(
-            {{ run_key }}, '{{ digest }}', '{{ model.name }}', {{ dasy.dasy_texts(parents) }}
-        );
-        drop table if exists {{ this }} cascade;
+            {{ run_key }},
+            '{{ local_md5(tojson(dasy.dasy_settings(), sort_keys=true)) }}',
+            '{{ model.name }}',
+            {{ dasy.dasy_texts(parents) }},
+            recipe => '{{ local_md5(sql) }}',
+            may_keep => {{ not meta.always and not (meta.source and not probe) }}
+            and to_regclass({{ dasy.dasy_text(this | string) }}) is not null,
+            probe => {{ dasy.dasy_text(probe) }}
+        )
     {% endcall %}
-    {% call statement('main') %}
-        create unlogged table {{ this }} as
-        {{ sql }}
-    {% endcall %}
-    {% do create_indexes(this) %}
-    {% call statement('end_step') %}
-        {% if is_check %}
-            select {{ store }}.refuse(kind, message) from {{ this }};
-        {% endif %}
-        select {{ store }}.end_step(
-            {{ dasy.dasy_texts(parents) }}, {{ dasy.dasy_text(this | string) }}
-        );
-    {% endcall %}
+
+    {% if load_result('begin_step').data[0][0] %}
+        {% call statement('main') %}
+            drop table if exists {{ this }} cascade;
+            create unlogged table {{ this }} as
+            {{ sql }}
+        {% endcall %}
+        {% call statement('end_step') %}
+            {% if is_check %}
+                select {{ store }}.refuse(kind, message) from {{ this }};
+            {% endif %}
+            {% if meta.index %}
+                create index on {{ this }} {{ meta.index }};
+            {% endif %}
+            {% if meta.source %}
+                {% set fingerprint = dasy.dasy_fingerprint(this, 'row_digest') %}
+            {% elif meta.fingerprint or is_check %}
+                {% set fingerprint = dasy.dasy_fingerprint(this, dasy.dasy_hash('found::text')) %}
+            {% endif %}
+            select {{ store }}.end_step(
+                {{ dasy.dasy_text(this | string) }},
+                {{ dasy.dasy_text(fingerprint or none) }},
+                reads_source => {{ meta.source is defined }}
+            )
+        {% endcall %}
+    {% else %}
+        {% do store_raw_result('main', message='KEPT', code='KEPT', rows_affected=0) %}
+    {% endif %}
     {% do adapter.commit() %}
+{% endmacro %}
+
+
+{% macro dasy_fingerprint(relation, digest) %}
+    {% set totals = 'row(count(*), sum(' ~ digest ~ '))::text' %}
+    {% do return('select ' ~ totals ~ ' from ' ~ relation ~ ' as found') %}
 {% endmacro %}
 
 

@@ -14,6 +14,11 @@
         'exclude_parcels': [],
         'method': 'local',
         'neighbors': 50,
+        'kernel': 'uniform',
+        'weights': none,
+        'regions': none,
+        'ecosystems': 5,
+        'whole_people': false,
         'min_residential_weight': 0,
         'residential_only': false,
         'max_shrink': 0.1,
@@ -36,7 +41,12 @@
 {% macro dasy_check_settings() %}
     {% set settings = dasy.dasy_settings() %}
     {% set choices = {
-        'method': ['local', 'global'],
+        'method': [
+            'local', 'global', 'equal', 'household_size', 'preset', 'regions', 'ecosystem',
+            'calibrated', 'auto',
+        ],
+        'kernel': ['uniform', 'bisquare'],
+        'whole_people': [true, false],
         'placement': ['centroid', 'inside'],
         'residential_only': [true, false],
         'allow_shrink': [true, false],
@@ -47,11 +57,13 @@
 
     {% set ranges = {
         'neighbors': [1, 1000],
+        'ecosystems': [1, 100],
         'keep_runs': [1, 1000],
         'max_shrink': [0, 1],
         'min_residential_weight': [0, 1000000],
     } %}
-    {% for name, (least, most) in ranges.items() %}
+    {% for name, (least, most) in ranges.items()
+        if [name, settings[name]] != ['neighbors', 'auto'] %}
         {% if settings[name] is not number or not least <= settings[name] <= most %}
             {% do dasy.dasy_refuse_var(name, 'a number from ' ~ least ~ ' to ' ~ most) %}
         {% endif %}
@@ -66,6 +78,18 @@
             {% do dasy.dasy_refuse_var(name, 'a list') %}
         {% endif %}
     {% endfor %}
+
+    {% if settings.method == 'preset' and (
+        settings.weights is not mapping or not settings.weights
+        or settings.weights.values() | reject('number') | list
+        or not 0 <= settings.weights.values() | min <= settings.weights.values() | max <= 1e9
+    ) %}
+        {% do dasy.dasy_refuse_var('weights', 'a weight of 0 or more by class, for preset') %}
+    {% endif %}
+    {% if (settings.method == 'regions' and not settings.regions)
+        or settings.regions is string or settings.regions is mapping %}
+        {% do dasy.dasy_refuse_var('regions', 'a list of areas or a number of digits') %}
+    {% endif %}
 {% endmacro %}
 
 

@@ -18,6 +18,43 @@
 {% endmacro %}
 
 
+{# The rows of the parcels or blocks, each with a digest of its geometry and one of all of it. #}
+{% macro dasy_source_rows(kind) %}
+    {% set loaded = source('dasy_source', 'parcels' if kind == 'parcels' else 'block_rows') %}
+    {% set columns = {
+        'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
+        ~ ' floor_area, unit_type, year_built',
+        'blocks': 'population, housing_units, occupied_units, group_quarters, counts',
+    } %}
+    select
+        *,
+        {{ dasy.dasy_digest(columns[kind] ~ ', block_id, unreadable, geom_digest::text') }}
+            as row_digest
+    from (
+        select
+            *,
+            case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
+                as geom_digest
+        from ({{ dasy.dasy_select(kind, loaded) }}) as selected
+        offset 0
+    ) as hashed
+{% endmacro %}
+
+
+{# A query for the source's fingerprint. A view or a foreign table may be read only once in a
+   run, and so has none. #}
+{% macro dasy_probe(kind) %}
+    {% set given = dasy.dasy_setting(kind) %}
+    {% if given and run_query(
+        'select relkind::text from pg_class where oid = '
+        ~ dasy.dasy_text(dasy.dasy_relation(given)) ~ '::regclass'
+    )[0][0] not in ['r', 'm'] %}
+        {% do return(none) %}
+    {% endif %}
+    {% do return(dasy.dasy_fingerprint('(' ~ dasy.dasy_source_rows(kind) ~ ')', 'row_digest')) %}
+{% endmacro %}
+
+
 {# The parcels or blocks, one column for each role, from the user's relation or from `loaded`. #}
 {% macro dasy_select(kind, loaded) %}
     {% set given = dasy.dasy_setting(kind) %}

@@ -15,9 +15,12 @@ placed as (
 select blocks.block_id
 from blocks
 left join placed on blocks.block_id = placed.block_id
-where (
-    abs(coalesce(placed.population, 0) + blocks.unallocated_population - blocks.population) <= 1e-6
-) is not true
+where
+    (select runs.is_conserving from {{ ref('dasy__runs') }} as runs where runs.is_current)
+    and (
+        abs(coalesce(placed.population, 0) + blocks.unallocated_population - blocks.population)
+        <= 1e-6
+    ) is not true
 union all
 select 'no block was tested' as block_id
 where not exists (select 1 from blocks)

@@ -4,8 +4,13 @@ with neighbors as (
 ),
 
 expected as (
-    select least((select count(*) from neighbors), (run.settings ->> 'neighbors')::integer) as size
-    from {{ ref('stg_dasy__run') }} as run
+    select
+        least(
+            (select count(*) from neighbors),
+            coalesce(nullif(runs.settings ->> 'neighbors', 'auto'), runs.model ->> 'neighbors')::int
+        ) as size
+    from {{ ref('dasy__runs') }} as runs
+    where runs.is_current
 )
 
 select neighbors.block_key

@@ -23,26 +23,52 @@ select
     population,
     placed_population,
     unallocated_population,
+    is_conserving,
     pseudo_r2,
     fit,
+    model,
     settings,
     timings
 from dasy_store.runs;
 
+-- An interval is worked out on reading, so that a new calibration rewrites no parcel.
+-- Unlike greatest and least, float8larger and float8smaller keep an unknown bound null.
 create view dasy.parcel_population as
+with calibration as not materialized (
+    select
+        (model #>> '{interval,linear}')::double precision as linear,
+        (model #>> '{interval,square}')::double precision as square
+    from dasy_store.runs
+    order by run_id desc
+    limit 1
+)
+
 select
     parcels.parcel_key,
     parcels.parcel_id,
     parcels.block_id,
     parcels.property_class,
     parcels.weight,
+    parcels.share,
     parcels.population,
+    float8larger(parcels.population - margin.people, 0) as population_low,
+    float8smaller(
+        parcels.population + margin.people,
+        coalesce(parcels.population / nullif(parcels.share, 0), 0)
+    ) as population_high,
+    parcels.whole_population,
     parcels.allocation,
     parcels.improvement_value,
     shapes.geom,
     shapes.outline
 from dasy_store.parcels
 left join dasy_store.shapes on parcels.shape_key = shapes.shape_key
+cross join lateral (
+    select sqrt(
+        (select calibration.linear from calibration) * parcels.linear_variance
+        + (select calibration.square from calibration) * parcels.square_variance
+    ) as people
+) as margin
 where parcels.valid_to is null;
 
 create view dasy.block_population as
@@ -54,6 +80,8 @@ select
     fitted_population,
     unallocated_population,
     unlocated_population,
+    total_weight,
+    concentration,
     geom
 from dasy_store.blocks
 where valid_to is null;
@@ -69,6 +97,18 @@ from dasy_store.blocks,
         blocks.coefficients
     ) as fitted (property_class, coefficient)
 where blocks.valid_to is null and blocks.coefficients is not null;
+
+create view dasy.rates as
+select rates.*
+from jsonb_to_recordset(
+    (select runs.model -> 'rates' from dasy_store.runs order by runs.run_id desc limit 1)
+) as rates (
+    property_class text,
+    fine_class text,
+    size_basis text,
+    household double precision[],
+    group_quarters double precision[]
+);
 
 create view dasy.parcel_counts as
 select

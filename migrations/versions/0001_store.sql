@@ -39,6 +39,10 @@ create table dasy_store.claim (
 create unlogged table dasy_store.steps (
     step text primary key,
     parents text[] not null,
+    is_done boolean not null,  -- Built, or found current, by the run that holds the claim.
+    inputs text not null,
+    output text not null,
+    result jsonb,
     started_at timestamptz not null,
     finished_at timestamptz not null
 );
@@ -65,8 +69,11 @@ create table dasy_store.runs (
     population double precision not null,
     placed_population double precision not null,
     unallocated_population double precision not null,
+    is_conserving boolean not null,
     pseudo_r2 double precision,
     fit jsonb not null,
+    model jsonb not null,
+    layout text not null,
     counties jsonb not null,
     settings jsonb not null,
     timings jsonb not null
@@ -81,12 +88,16 @@ create table dasy_store.shapes (
 create table dasy_store.parcels (
     parcel_key bigint not null,
     shape_key bigint,
+    place_key bigint,
     weight double precision,
     share double precision,
     population double precision,
     improvement_value double precision,
+    linear_variance double precision,
+    square_variance double precision,
     valid_from integer not null,
     valid_to integer,
+    whole_population integer,
     parcel_id text,
     block_id text,
     property_class text not null,
@@ -95,15 +106,20 @@ create table dasy_store.parcels (
 
 create table dasy_store.blocks (
     block_key bigint not null,
+    digest bigint not null,
+    fit_digest bigint,
     valid_from integer not null,
     valid_to integer,
     block_id text not null,
     parcels bigint not null,
     population double precision,
     fitted_population double precision,
+    placed_population double precision not null,
     unallocated_population double precision,
     unlocated_population double precision,
     unallocated_share double precision not null,
+    total_weight double precision,
+    concentration double precision,
     counts jsonb not null,
     coefficients double precision[],
     geom geometry (multipolygon, 4326)
@@ -125,6 +141,7 @@ create table dasy_store.finding_rows (
     row_key bigint not null,
     valid_from integer not null,
     valid_to integer,
+    block_id text,
     row_id text,
     detail text,
     population double precision

@@ -29,8 +29,22 @@ models:
         data_tests: [unique, not_null]
       - {name: copies, description: How many identical rows the parcel stands for.}
 
+  - name: int_dasy__block_cells
+    description: One row per block and grid cell that its bounds touch, keyed by block_key and cell.
+    columns:
+      - name: cell
+        description: The cell's column and row, in one number.
+        data_tests: [not_null]
+
+  - name: int_dasy__holders
+    description: One row per newly placed shape that is in a block, keyed by shape_key.
+    columns:
+      - name: shape_key
+        description: As in stg_dasy__parcel_rows.
+        data_tests: [unique, not_null]
+
   - name: int_dasy__parcels
-    description: One row per parcel, keyed by parcel_key, with its class and its point in the blocks' CRS.
+    description: One row per parcel, keyed by parcel_key, with its class and its one block.
     columns:
       - *parcel_key
       - name: class_key
@@ -38,16 +52,12 @@ models:
         data_tests:
           - relationships:
               arguments: {to: "ref('int_dasy__classes')", field: class_key}
-
-  - name: int_dasy__placed_parcels
-    description: One row per parcel, keyed by parcel_key, with its one block.
-    columns:
-      - *parcel_key
       - name: block_key
-        description: The block that the parcel names, else the lowest that holds its point.
+        description: The block that the parcel names, else the lowest that holds its point, else 0.
         data_tests:
           - relationships:
-              arguments: {to: "ref('stg_dasy__blocks')", field: block_key}
+              arguments: {to: "ref('int_dasy__class_counts')", field: block_key}
+      - {name: problems, description: "The detail of each finding, by kind."}
 
   - name: int_dasy__placement_checks
     description: One row if hardly any parcel meets a block, which stops the run.
@@ -68,26 +78,86 @@ models:
       - {name: neighbor_keys, description: "The block itself, then the nearest blocks in order."}
 
   - name: int_dasy__class_counts
-    description: One row per block that takes part in fits, keyed by block_key.
+    description: One row per block, and one for parcels in none, keyed by block_key.
     columns:
       - *block_key
       - {name: parcels, description: "Parcels by class: q in equation 7."}
 
+  - name: int_dasy__regions
+    description: One row per block that is in a region, keyed by block_key.
+    columns:
+      - *block_key
+
+  - name: int_dasy__ecosystems
+    description: One row per fitted block that has parcels, keyed by block_key, with its cluster.
+    columns:
+      - *block_key
+
+  - name: int_dasy__fit_plan
+    description: One row per block that a least-squares fit serves, keyed by block_key.
+    columns:
+      - *block_key
+
+  - name: int_dasy__block_fits
+    description: One row per fitted block, keyed by block_key, with its weight for each class.
+    columns:
+      - *block_key
+
+  - name: int_dasy__pools
+    description: One row per stale block under calibrated, keyed by block_key, with the factors of its pools.
+    columns:
+      - *block_key
+
+  - name: int_dasy__stale_blocks
+    description: One row per block that is new, changed or gone since the published run, keyed by block_id.
+    columns:
+      - name: block_key
+        description: Null for a block that is gone.
+        data_tests: [unique]
+
+  - name: int_dasy__model
+    description: One row, with what Python fitted for this run or an earlier one.
+    columns:
+      - name: model
+        description: Choices, rates and the calibration of intervals.
+        data_tests: [not_null]
+
+  - name: int_dasy__parcel_sizes
+    description: One row per parcel, keyed by parcel_key, with its size.
+    columns:
+      - name: size_basis
+        description: Which roles the size comes from.
+        data_tests: [not_null]
+
+  - name: int_dasy__class_sizes
+    description: One row per block, codes and basis of size, with sums of sizes. Only calibrated needs any.
+    columns:
+      - name: size
+        description: The sum of the parcels' sizes.
+        data_tests: [not_null]
+
+  - name: int_dasy__rates
+    description: One row per codes and basis of size, with the rates that calibrated gives them.
+    columns:
+      - name: household
+        description: People per parcel, and per root of size, size and detail.
+        data_tests: [not_null]
+
   - name: int_dasy__coefficients
-    description: One row per fit, keyed by fit_key.
+    description: One row per fit that is solved anew, keyed by fit_key.
     columns:
       - name: fit_key
-        description: The block's key, or 0 for the global fit.
+        description: The block's key, a stratum's number below 0, or 0 for the global fit.
         data_tests: [unique, not_null]
       - {name: coefficients, description: "People per parcel, by class: b in equation 7."}
 
   - name: int_dasy__parcel_weights
-    description: One row per parcel, keyed by parcel_key, with the weight that the method gives it.
+    description: One row per parcel of a stale block, keyed by parcel_key, with the weight that the method gives it.
     columns:
       - *parcel_key
 
   - name: int_dasy__block_weights
-    description: One row per block that has parcels, keyed by block_key.
+    description: One row per stale block that has parcels, keyed by block_key.
     columns:
       - *block_key
       - name: basis

@@ -84,6 +84,18 @@ problems (message) as (
     group by remedy.advice
     having count(*) > 500
 
+    {% if settings.method == 'preset' %}
+        union all
+        select
+            format(
+                'The method preset has no weight for %s. Give every class one, if only 0.',
+                string_agg(property_class, ', ')
+            )
+        from classes
+        where not {{ dasy.dasy_json(settings.weights) }} ? property_class
+        having count(*) > 0
+    {% endif %}
+
     union all
     select
         format(

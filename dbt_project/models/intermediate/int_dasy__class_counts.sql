@@ -1,8 +1,7 @@
-{{ config(indexes=[{'columns': ['block_key'], 'unique': true}]) }}
--- depends_on: {{ ref('int_dasy__placement_checks') }}
+{{ config(meta={'index': '(block_key)'}) }}
 
 with parcels as (
-    select * from {{ ref('int_dasy__placed_parcels') }}
+    select * from {{ ref('int_dasy__parcels') }}
 ),
 
 blocks as (
@@ -17,21 +16,41 @@ counted as (
     select
         block_key,
         class_key,
-        count(*) as parcels
+        count(*) as row_count,
+        count(*) filter (where is_improved) as improved_count,
+        bit_xor(parcel_digest) as digest
     from parcels
     group by block_key, class_key
+),
+
+totals as (
+    select
+        counted.block_key,
+        sum(counted.row_count)::bigint as row_count,
+        sum(counted.row_count) filter (where counted.class_key is not null)::bigint as parcel_count,
+        sum(counted.row_count) filter (where classes.is_residential)::bigint as home_count,
+        sum(counted.improved_count) filter (where counted.class_key is not null)::bigint
+            as improved_count,
+        bit_xor(counted.digest) as parcels_digest,
+        array_agg(counted.class_key) filter (where classes.is_fitted) as class_keys,
+        array_agg(counted.row_count) filter (where classes.is_fitted) as class_counts
+    from counted
+    left join classes on counted.class_key = classes.class_key
+    group by counted.block_key
 )
 
 select
-    blocks.block_key,
+    coalesce(blocks.block_key, totals.block_key) as block_key,
     blocks.population,
-    array_agg(coalesce(counted.parcels, 0)::double precision order by classes.class_key) as parcels
+    coalesce(blocks.population is not null and not blocks.is_excluded, false) as is_fitted,
+    coalesce(totals.row_count, 0) as row_count,
+    coalesce(totals.parcel_count, 0) as parcel_count,
+    coalesce(totals.home_count, 0) as home_count,
+    coalesce(totals.improved_count, 0) as improved_count,
+    totals.parcels_digest,
+    array(
+        select coalesce(totals.class_counts[array_position(totals.class_keys, class_key)], 0)
+        from generate_series(1, (select count(*)::integer from classes)) as class_key
+    )::double precision [] as parcels
 from blocks
-cross join classes
-left join counted
-    on
-        blocks.block_key = counted.block_key
-        and classes.class_key = counted.class_key
-        and classes.is_fitted
-where blocks.population is not null and not blocks.is_excluded
-group by blocks.block_key, blocks.population
+full join totals on blocks.block_key = totals.block_key

@@ -1,3 +1,4 @@
+{{ config(meta={'fingerprint': true}) }}
 {% set settings = dasy.dasy_settings() %}
 
 with codes as (

@@ -1,5 +1,5 @@
--- Equation 7, for all blocks together and for each block's neighbours. `dasy run` has solved it
--- in Python by now. Rebuilding an input forgets that step, so its solutions are never stale.
+{{ config(meta={'python_step': 'python_solver'}) }}
+-- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
 with class_counts as not materialized (
     select * from {{ ref('int_dasy__class_counts') }}
 ),
@@ -8,44 +8,69 @@ neighbors as (
     select * from {{ ref('int_dasy__neighbors') }}
 ),
 
+plan as not materialized (
+    select * from {{ ref('int_dasy__fit_plan') }}
+),
+
 floors as (
     select array_agg(least_coefficient order by class_key) as coefficients
     from {{ ref('int_dasy__classes') }}
 ),
 
-solver as (
-    select exists(
-        select 1 from {{ source('dasy_store', 'steps') }} where step = 'python_solver'
-    ) as is_python
+members as not materialized (
+    select
+        plan.*,
+        class_counts.parcels || class_counts.population as cells
+    from plan
+    inner join class_counts on plan.block_key = class_counts.block_key
 ),
 
 fits as (
     select
         0 as fit_key,
-        array_agg(parcels || population order by block_key) as blocks
-    from class_counts
+        array_agg(cells order by block_key) as blocks,
+        null::double precision [] as distances
+    from members
+    having count(*) > 0
     union all
     select
-        neighbors.block_key as fit_key,
-        nearby.blocks
-    from neighbors
+        fit_key,
+        array_agg(cells order by block_key) as blocks,
+        null as distances
+    from members
+    where fit_key < 0
+    group by fit_key
+    union all
+    select
+        plan.fit_key,
+        nearby.blocks,
+        neighbors.distances
+    from plan
+    inner join neighbors on plan.block_key = neighbors.block_key
     cross join lateral (
-        select array_agg(class_counts.parcels || class_counts.population) as blocks
+        select
+            array_agg(
+                class_counts.parcels || class_counts.population
+                {% if dasy.dasy_setting('kernel') != 'uniform' %}
+                    order by array_position(neighbors.neighbor_keys, class_counts.block_key)
+                {% endif %}
+            ) as blocks
         from class_counts
         where class_counts.block_key = any(neighbors.neighbor_keys)
     ) as nearby
+    where plan.kept_coefficients is null
+),
+
+solved as not materialized (
+    select * from {{ source('dasy_store', 'solutions') }}
 )
 
-select
-    fit_key,
-    coefficients,
-    'python' as solver
-from {{ source('dasy_store', 'solutions') }}
-where (select solver.is_python from solver)
-union all
-select
-    fit_key,
-    {{ dasy.dasy_store() }}.fit(blocks, (select floors.coefficients from floors)) as coefficients,
-    'sql' as solver
-from fits
-where not (select solver.is_python from solver)
+{% if dasy.dasy_solver() == 'python' %}
+    select * from solved
+{% else %}
+    select
+        fit_key,
+        {{ dasy.dasy_store() }}.fit(blocks, distances, (select floors.coefficients from floors))
+            as coefficients
+    from fits
+{% endif %}

@@ -1,24 +1,53 @@
 {{ config(materialized='ephemeral') }}
--- Equation 4: a parcel weighs what its class does in its block's own fit, else in the global one.
-with parcels as (
-    select * from {{ ref('int_dasy__placed_parcels') }}
+-- Where the methods meet: each gives the parcels of stale blocks a weight, and if it predicts
+-- people, a prediction. Normalising, checking and publishing are the same for all.
+{% set method = dasy.dasy_chosen('method') %}
+{% set measures = ['1', 'sqrt(parcels.size)', 'parcels.size', 'parcels.detail'] %}
+
+with parcels as not materialized (
+    select * from {{ ref('int_dasy__parcel_sizes') }}
 ),
 
-fits as not materialized (
-    select * from {{ ref('int_dasy__coefficients') }}
+stale as not materialized (
+    select * from {{ ref('int_dasy__stale_blocks') }}
 ),
 
-global_fit as (
-    select coefficients from fits
-    where fit_key = 0
+rates as (
+    select * from {{ ref('int_dasy__rates') }}
+),
+
+pools as (
+    select * from {{ ref('int_dasy__pools') }}
+),
+
+-- Equation 4: a parcel weighs what its class does in its block.
+by_class as (
+    select
+        parcels.*,
+        stale.coefficients[parcels.class_key] as weight,
+        stale.global_coefficients[parcels.class_key] as global_weight,
+        stale.coefficients[parcels.class_key] as prediction
+    from parcels
+    inner join stale on parcels.block_key = stale.block_key
+),
+
+by_size as (
+    select
+        parcels.*,
+        people.in_households * pools.household_factor
+        * case when rates.is_steady then 1 else pools.tilt end
+        + people.in_groups * pools.group_factor as weight,
+        null::double precision as global_weight,
+        people.in_households + people.in_groups as prediction
+    from parcels
+    inner join stale on parcels.block_key = stale.block_key
+    left join pools on parcels.block_key = pools.block_key
+    left join rates on parcels.codes_key = rates.codes_key and parcels.size_basis = rates.size_basis
+    cross join lateral (
+        select
+            {{ dasy.dasy_rated('rates.household', *measures) }} as in_households,
+            {{ dasy.dasy_rated('rates.group_quarters', *measures) }} as in_groups
+    ) as people
 )
 
-select
-    parcels.*,
-    coalesce(
-        fits.coefficients[parcels.class_key],
-        (select global_fit.coefficients from global_fit)[parcels.class_key]
-    ) as weight,
-    (select global_fit.coefficients from global_fit)[parcels.class_key] as global_weight
-from parcels
-left join fits on parcels.block_key = fits.fit_key
+select * from {{ 'by_size' if method == 'calibrated' else 'by_class' }}

@@ -1,33 +1,20 @@
 {{ config(materialized='dasy_check') }}
 
-with parcels as (
-    select * from {{ ref('int_dasy__placed_parcels') }}
-),
-
-blocks as (
-    select * from {{ ref('stg_dasy__blocks') }}
+with blocks as (
+    select * from {{ ref('int_dasy__class_counts') }}
 ),
 
 extents as (
     select * from {{ ref('stg_dasy__extents') }}
 ),
 
-by_block as (
-    select
-        block_key,
-        count(*) as parcels
-    from parcels
-    group by block_key
-),
-
 coverage as (
     select
-        sum(by_block.parcels) as parcels,
-        coalesce(sum(by_block.parcels) filter (where by_block.block_key is not null), 0) as placed,
-        count(*) filter (where blocks.population > 0) as peopled,
-        count(by_block.block_key) filter (where blocks.population > 0) as reached
-    from by_block
-    full join blocks on by_block.block_key = blocks.block_key
+        sum(row_count) as parcels,
+        sum(row_count) filter (where block_key > 0) as placed,
+        count(*) filter (where population > 0) as peopled,
+        count(*) filter (where population > 0 and row_count > 0) as reached
+    from blocks
 )
 
 -- A county's parcels in a state's blocks, or the reverse, fail only one of the two tests.

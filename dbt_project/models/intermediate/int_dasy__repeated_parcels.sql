@@ -17,24 +17,14 @@ repeated as (
     where parcel_id is null
 ),
 
-described as (
-    select
-        *,
-        row(
-            parcel_id, shape_key, given_block_id, class_codes, aux_codes, improvement_value,
-            units, bedrooms, floor_area, unit_type, year_built, unreadable
-        )::text as content
-    from repeated
-),
-
 numbered as (
     select
         *,
-        row_number() over (partition by content) as copy_number,
-        count(*) over (partition by content) as copies,
+        row_number() over (partition by row_digest) as copy_number,
+        count(*) over (partition by row_digest) as copies,
         -- With neither id nor geometry, rows that look the same may well be different parcels.
         parcel_id is null and shape_key is null as is_anonymous
-    from described
+    from repeated
 ),
 
 kept as (
@@ -46,8 +36,9 @@ kept as (
 )
 
 select
-    {{ dasy.dasy_hash('case when is_ambiguous then content || copy_number else parcel_id end') }}
-        as parcel_key,
+    {{ dasy.dasy_hash(
+        'case when is_ambiguous then row(row_digest, copy_number)::text else parcel_id end'
+    ) }} as parcel_key,
     case when is_anonymous then 1 else copies end as copies,
     is_ambiguous,
     {{ dasy.dasy_parcel_columns() }}

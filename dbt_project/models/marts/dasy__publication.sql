@@ -1,4 +1,4 @@
--- depends_on: {{ ref('fct_dasy__result_checks') }}
+-- depends_on: {{ ref('fct_dasy__result_checks') }}, {{ ref('fct_dasy__shapes') }}
 {% set finding_rows %}(
     select * from {{ ref('fct_dasy__parcel_findings') }}
     union all select * from {{ ref('fct_dasy__block_findings') }}
@@ -7,11 +7,15 @@
 select {{ dasy.dasy_store() }}.publish(
     summary => (select to_jsonb(run) from {{ ref('fct_dasy__run') }} as run),
     sources => {{ dasy.dasy_json({
-        'shapes': ref('fct_dasy__shapes') | string,
         'parcels': ref('fct_dasy__parcels') | string,
         'blocks': ref('fct_dasy__blocks') | string,
         'findings': ref('fct_dasy__findings') | string,
         'finding_rows': finding_rows,
     }) }},
+    block_ids => (
+        select array_agg(stale.block_id::text)
+        from {{ ref('int_dasy__stale_blocks') }} as stale
+        where not (select run.is_full_refresh from {{ ref('stg_dasy__run') }} as run)
+    ),
     keep => {{ dasy.dasy_setting('keep_runs') | int }}
 ) as run_id

@@ -1,4 +1,4 @@
-with blocks as (
+with blocks as not materialized (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
@@ -14,7 +14,8 @@ joined as (
         blocks.unreadable,
         blocks.row_count,
         results.population > 0 and not blocks.is_excluded as is_peopled,
-        results.geom is null and bool_or(results.geom is not null) over () as lacks_geometry
+        results.geom is null and exists (select 1 from blocks where blocks.geom is not null)
+            as lacks_geometry
     from blocks
     inner join results on blocks.block_id = results.block_id
 )
@@ -22,6 +23,7 @@ joined as (
 select
     problems.kind,
     joined.block_key as row_key,
+    joined.block_id,
     joined.block_id as row_id,
     problems.detail,
     problems.population
@@ -53,4 +55,21 @@ cross join
             joined.unallocated_population
         )
     ) as problems (kind, applies, detail, population)
+where problems.applies
+
+union all
+select
+    problems.kind,
+    0 as row_key,
+    null as block_id,
+    'run' as row_id,
+    problems.detail,
+    null as population
+from {{ ref('int_dasy__model') }} as models
+cross join
+    lateral (
+        values
+        ('stored_fit', {{ dasy.dasy_applies_stored_model() }}, models.model ->> 'run_id'),
+        ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null)
+    ) as problems (kind, applies, detail)
 where problems.applies

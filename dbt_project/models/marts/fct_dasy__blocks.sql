@@ -1,13 +1,15 @@
+{% set method = dasy.dasy_chosen('method') %}
+
 with blocks as (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
-block_weights as (
-    select * from {{ ref('int_dasy__block_weights') }}
+stale as (
+    select * from {{ ref('int_dasy__stale_blocks') }}
 ),
 
-fits as not materialized (
-    select * from {{ ref('int_dasy__coefficients') }}
+block_weights as (
+    select * from {{ ref('int_dasy__block_weights') }}
 ),
 
 parcels as (
@@ -28,41 +30,46 @@ sums as (
 joined as (
     select
         blocks.*,
+        stale.digest,
+        stale.fit_digest,
+        stale.coefficients,
         block_weights.basis,
-        blocks.population is not null and not blocks.is_excluded as is_fitted,
+        block_weights.total_weight,
+        block_weights.concentration,
         coalesce(block_weights.parcels, 0) as parcels,
         coalesce(block_weights.fitted_population, 0) as fitted_population,
         coalesce(sums.placed_population, 0) as placed_population,
         coalesce(sums.unlocated_population, 0) as unlocated_population,
-        coalesce(sums.withheld_share, 1) as unallocated_share,
-        coalesce(
-            fits.coefficients,
-            (select global_fit.coefficients from fits as global_fit where global_fit.fit_key = 0)
-        ) as coefficients,
-        st_transform(blocks.geom, 4326) as degrees
+        coalesce(sums.withheld_share, 1) as unallocated_share
     from blocks
+    inner join stale on blocks.block_key = stale.block_key
     left join block_weights on blocks.block_key = block_weights.block_key
     left join sums on blocks.block_key = sums.block_key
-    left join fits on blocks.block_key = fits.fit_key
-    offset 0
 )
 
 select
     -- Unlike the keys used in a run, this one stays when other blocks come and go.
     {{ dasy.dasy_hash('block_id') }} as block_key,
+    digest,
+    fit_digest,
     block_id,
     parcels,
     population,
-    case when is_fitted then fitted_population end as fitted_population,
+    case
+        when population is not null and not is_excluded and {{ method != 'equal' }}
+            then fitted_population
+    end as fitted_population,
     placed_population,
     population * unallocated_share as unallocated_population,
     unlocated_population,
     unallocated_share,
+    total_weight,
+    concentration,
     basis,
     counts,
-    case when is_fitted then coefficients end as coefficients,
+    coefficients,
     -- Transforming can make edges that touched cross.
     st_multi(
-        st_makevalid(degrees, 'method=structure keepcollapsed=false')
+        st_makevalid(st_transform(geom, 4326), 'method=structure keepcollapsed=false')
     )::geometry (multipolygon, 4326) as geom
 from joined

@@ -1,7 +1,24 @@
-with finding_rows as (
+with stale as (
+    select * from {{ ref('int_dasy__stale_blocks') }}
+),
+
+finding_rows as (
     select * from {{ ref('fct_dasy__parcel_findings') }}
     union all
     select * from {{ ref('fct_dasy__block_findings') }}
+    union all
+    select
+        kind,
+        row_key,
+        block_id,
+        row_id,
+        detail,
+        population
+    from {{ source('dasy_store', 'finding_rows') }} as published
+    where
+        valid_to is null
+        and block_id is not null
+        and not exists (select 1 from stale where stale.block_id = published.block_id)
 ),
 
 kinds as (
@@ -12,13 +29,7 @@ counted as (
     select
         kind,
         count(*) as row_count,
-        sum(population) as population,
-        (
-            array_agg(
-                coalesce(row_id, 'key ' || row_key) || coalesce(' (' || detail || ')', '')
-                order by population desc nulls last, row_id asc, row_key asc
-            )
-        )[1:10] as examples
+        sum(population) as population
     from finding_rows
     group by kind
 )
@@ -26,6 +37,19 @@ counted as (
 select
     counted.*,
     kinds.message,
-    kinds.remedy
+    kinds.remedy,
+    array(
+        select
+            coalesce(examples.row_id, 'key ' || examples.row_key)
+            || coalesce(' (' || examples.detail || ')', '')
+        from finding_rows as examples
+        where examples.kind = counted.kind
+        -- Equal populations may differ in their last digits.
+        order by
+            examples.population::real desc nulls last,
+            examples.row_id collate "C" asc,
+            examples.row_key asc
+        limit 10
+    ) as examples
 from counted
 left join kinds on counted.kind = kinds.kind

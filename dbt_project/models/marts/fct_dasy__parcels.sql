@@ -1,4 +1,6 @@
 -- Equation 5: a parcel's share of its block's weight is its share of the block's people.
+{% set is_conserving = dasy.dasy_is_conserving() %}
+
 with parcels as (
     select * from {{ ref('int_dasy__parcel_weights') }}
 ),
@@ -21,6 +23,7 @@ weighted as (
         blocks.block_id,
         blocks.population as block_population,
         block_weights.total_weight,
+        block_weights.concentration,
         case block_weights.basis
             when 'model' then parcels.weight
             when 'global' then parcels.global_weight
@@ -29,7 +32,7 @@ weighted as (
         end as used_weight,
         case
             when parcels.class_key is null then 'not_a_parcel'
-            when parcels.block_key is null then 'no_block'
+            when parcels.block_key = 0 then 'no_block'
             when parcels.is_excluded or blocks.is_excluded then 'excluded'
             when blocks.population is null then 'unknown_population'
             when blocks.population = 0 then 'model'
@@ -49,28 +52,54 @@ shared as (
                 then used_weight / total_weight
         end as share
     from weighted
+),
+
+peopled as (
+    select
+        *,
+        case
+            when share = 0 then 0
+            when allocation = 'model' and not {{ is_conserving }} then coalesce(weight, 0)
+            else block_population * share
+        end as population
+    from shared
 )
 
 select
-    shared.parcel_key,
-    shared.shape_key,
+    peopled.parcel_key,
+    peopled.shape_key,
+    peopled.place_key,
     case
-        when shared.allocation = 'model' then shared.weight
-        when shared.allocation = 'not_a_parcel' then 0
-        when shared.share is not null then shared.used_weight
+        when peopled.allocation = 'model' then peopled.weight
+        when peopled.allocation = 'not_a_parcel' then 0
+        when peopled.share is not null then peopled.used_weight
     end as weight,
-    shared.share,
-    case when shared.share = 0 then 0 else shared.block_population * shared.share end as population,
+    peopled.share,
+    peopled.population,
     case
-        when shared.share is null then shared.used_weight / shared.total_weight else 0
+        when peopled.share is null then peopled.used_weight / peopled.total_weight else 0
     end as withheld_share,
-    shared.improvement_value,
-    shared.block_key,
-    shared.codes_key,
+    peopled.improvement_value,
+    -- The two terms of the variance in docs/methods.md, for one parcel.
+    peopled.population * greatest(1 - peopled.share, 0) as linear_variance,
+    peopled.population ^ 2
+    * greatest(1 - 2 * peopled.share + peopled.concentration, 0) as square_variance,
+    {% if dasy.dasy_setting('whole_people') %}
+        -- Rounding the running total is fair to small parcels, and keeps the block's sum.
+        (
+            floor(sum(peopled.population) over in_block + 0.5000001)
+            - floor(sum(peopled.population) over in_block - peopled.population + 0.5000001)
+        )::integer as whole_population,
+    {% else %}
+        null::integer as whole_population,
+    {% endif %}
+    peopled.block_key,
+    peopled.codes_key,
     classes.is_residential,
-    shared.parcel_id,
-    shared.block_id,
+    peopled.parcel_id,
+    peopled.block_id,
     coalesce(classes.property_class, 'NOT_PARCEL') as property_class,
-    shared.allocation
-from shared
-left join classes on shared.class_key = classes.class_key
+    peopled.allocation
+from peopled
+left join classes on peopled.class_key = classes.class_key
+window in_block as (partition by peopled.block_key order by peopled.parcel_key)

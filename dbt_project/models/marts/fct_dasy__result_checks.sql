@@ -5,7 +5,7 @@ with run as (
     select * from {{ ref('fct_dasy__run') }}
 ),
 
-blocks as not materialized (
+blocks as (
     select * from {{ ref('fct_dasy__blocks') }}
 ),
 
@@ -33,7 +33,7 @@ county_sizes as (
         and exists (
             select 1
             from {{ source('dasy_store', 'blocks') }} as stored
-            inner join blocks on stored.block_key = blocks.block_key
+            inner join {{ ref('stg_dasy__blocks') }} as fresh on stored.block_id = fresh.block_id
             where stored.valid_to is null
         )
     union all
@@ -73,7 +73,8 @@ select
     ) as message
 from blocks
 where
-    population is not null
+    {{ dasy.dasy_is_conserving() }}
+    and population is not null
     and (abs(placed_population + unallocated_population - population) <= 1e-6) is not true
 having count(*) > 0
 
@@ -84,7 +85,12 @@ select
     || 'This is a fault in dasy-db: please report it.' as message
 from parcels
 having
-    count(*) <> (select count(*) from {{ ref('int_dasy__parcels') }})
+    count(*) <> (
+        select coalesce(sum(class_counts.row_count), 0)
+        from {{ ref('int_dasy__class_counts') }} as class_counts
+        inner join {{ ref('int_dasy__stale_blocks') }} as stale
+            on class_counts.block_key = stale.block_key
+    )
     or bool_or(parcels.population not between 0 and 1e15)
 
 union all

@@ -2,16 +2,34 @@ with run as (
     select * from {{ ref('stg_dasy__run') }}
 ),
 
-blocks as not materialized (
-    select * from {{ ref('fct_dasy__blocks') }}
+stale as (
+    select * from {{ ref('int_dasy__stale_blocks') }}
+),
+
+class_counts as not materialized (
+    select * from {{ ref('int_dasy__class_counts') }}
+),
+
+classes as (
+    select * from {{ ref('int_dasy__classes') }}
+),
+
+blocks as (
+    {% set columns %}
+        block_id, parcels, population, fitted_population, placed_population, unallocated_population
+    {% endset %}
+    select {{ columns }} from {{ ref('fct_dasy__blocks') }}
+    union all
+    select {{ columns }} from {{ source('dasy_store', 'blocks') }} as published
+    where valid_to is null and not exists (select 1 from stale where stale.block_id = published.block_id)
 ),
 
 totals as (
     select
         count(*) as blocks,
-        sum(population) as population,
+        coalesce(sum(population), 0) as population,
         sum(placed_population) as placed_population,
-        sum(unallocated_population) as unallocated_population,
+        coalesce(sum(unallocated_population), 0) as unallocated_population,
         1 - sum((population - fitted_population) ^ 2)
         / nullif(regr_syy(population, fitted_population), 0) as pseudo_r2
     from blocks
@@ -20,39 +38,48 @@ totals as (
 -- A census id opens with its county's five digits.
 counties as (
     select
-        coalesce(substring(block_id, '^([0-9]{5})[0-9]{6,10}$'), '') as county,
+        case
+            when length(block_id) between 11 and 15 and block_id !~ '[^0-9]' then left(block_id, 5)
+            else ''
+        end as county,
         sum(parcels) as parcels,
         coalesce(sum(population), 0) as people
     from blocks
     group by county
 ),
 
-global_fit as (
-    select * from {{ ref('int_dasy__coefficients') }}
-    where fit_key = 0
+-- Equation 2: how far occupied units exceed residential parcels.
+gaps as (
+    select
+        avg(counted.occupied_units - class_counts.home_count) as mean,
+        stddev_samp(counted.occupied_units - class_counts.home_count) as standard_deviation
+    from class_counts
+    inner join {{ ref('stg_dasy__blocks') }} as counted on class_counts.block_key = counted.block_key
+    where class_counts.is_fitted
 ),
 
-classes as (
-    select * from {{ ref('int_dasy__classes') }}
+global_fit as (
+    select jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
+    from classes
+    inner join {{ ref('int_dasy__coefficients') }} as fits on fits.fit_key = 0
 )
 
 select
     totals.*,
     run.settings,
-    global_fit.solver,
-    run.settings ->> 'method' as method,
+    models.model,
+    layouts.layout,
+    '{{ dasy.dasy_solver() }}' as solver,
+    {{ dasy.dasy_text(dasy.dasy_chosen('method')) }} as method,
+    {{ dasy.dasy_is_conserving() }} as is_conserving,
     run.settings ->> 'scheme' as scheme,
-    (select count(*) from {{ ref('fct_dasy__parcels') }}) as parcels,
+    (select sum(class_counts.row_count) from class_counts) as parcels,
     array(select classes.property_class from classes order by classes.class_key) as classes,
-    jsonb_build_object(
+    jsonb_strip_nulls(jsonb_build_object(
         'distance_srid', (select crs.distance_srid from {{ ref('stg_dasy__crs') }} as crs),
-        'global_coefficients', (
-            select jsonb_object_agg(
-                classes.property_class, global_fit.coefficients[classes.class_key]
-            )
-            from classes
-        )
-    ) as fit,
+        'global_coefficients', (select global_fit.by_class from global_fit),
+        'occupied_units_gap', (select to_jsonb(gaps) from gaps where gaps.mean is not null)
+    )) as fit,
     (
         select jsonb_object_agg(counties.county, to_jsonb(counties) - 'county') from counties
     ) as counties,
@@ -62,4 +89,5 @@ select
     ) as is_demo
 from totals
 cross join run
-cross join global_fit
+cross join {{ ref('int_dasy__model') }} as models
+cross join {{ ref('stg_dasy__layout') }} as layouts

@@ -22,9 +22,21 @@ models:
       - name: weight
         data_type: double precision
         description: The weight by which the parcel shared in its block's people.
+      - name: share
+        data_type: double precision
+        description: The parcel's part of its block's people, from 0 to 1.
       - name: population
         data_type: double precision
         description: Estimated residents. Null means unknown, and allocation says why.
+      - name: population_low
+        data_type: double precision
+        description: The low end of a 90% interval. Null if none is calibrated. Do not add these up.
+      - name: population_high
+        data_type: double precision
+        description: The high end of that interval.
+      - name: whole_population
+        data_type: integer
+        description: A whole number that still adds up by block. Null without the setting whole_people.
       - name: allocation
         data_type: text
         description: >-
@@ -68,6 +80,12 @@ models:
       - name: unlocated_population
         data_type: double precision
         description: People on parcels that have no geometry. Zones count them by the block's area.
+      - name: total_weight
+        data_type: double precision
+        description: The sum of its parcels' weights.
+      - name: concentration
+        data_type: double precision
+        description: The sum of the squares of its parcels' shares, which intervals need.
       - name: geom
         data_type: geometry(MultiPolygon,4326)
         description: The block's polygons.
@@ -81,6 +99,23 @@ models:
         data_type: double precision
         description: People per parcel of the class, in the fit that serves this block.
         data_tests: [not_null]
+
+  - name: dasy__rates
+    description: One row per fine class and basis of size, under the method calibrated.
+    columns:
+      - *property_class
+      - name: fine_class
+        data_type: text
+        description: Null for the rates that the whole class is shrunk toward.
+      - name: size_basis
+        data_type: text
+        description: The roles that give a parcel's size and detail.
+      - name: household
+        data_type: double precision[]
+        description: People in households per parcel, and per root of size, size and detail.
+      - name: group_quarters
+        data_type: double precision[]
+        description: The same for people in group quarters.
 
   - name: dasy__parcel_counts
     description: One row per parcel and further count, keyed by parcel_key and count_name.
@@ -129,10 +164,12 @@ models:
       - {name: population, data_type: double precision, description: The sum of the census counts.}
       - {name: placed_population, data_type: double precision, description: People on parcels.}
       - {name: unallocated_population, data_type: double precision, description: People on no parcel.}
+      - {name: is_conserving, data_type: boolean, description: Whether every block adds up to its count.}
       - name: pseudo_r2
         data_type: double precision
         description: One minus the fitted blocks' squared error over their variance, in sample.
       - {name: fit, data_type: jsonb, description: The global coefficients and other facts of the fit.}
+      - {name: model, data_type: jsonb, description: "What Python chose and fitted, which plain dbt applies again."}
       - {name: settings, data_type: jsonb, description: Every setting of the run.}
       - {name: timings, data_type: jsonb, description: Seconds by step.}
 

@@ -14,17 +14,23 @@ sources:
     description: What `dasy init` sets up, and no dbt command drops.
     schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_store"
     tables:
+      - name: installation
+        description: One row, with the build of dasy-db that set up the schema.
       - name: schemes
         description: One row per built-in scheme, with its rules.
       - name: finding_kinds
         description: One row per kind of finding, with its message and remedy.
       - name: steps
-        description: One row per step that the run in progress has finished.
+        description: One row per step, with the digests of its last build.
       - name: solutions
         description: One row per fit that the Python step solved, keyed by fit_key.
       - name: runs
         description: One row per published run, keyed by run_id.
       - name: blocks
         description: One row per version of a published block.
+      - name: parcels
+        description: One row per version of a published parcel.
+      - name: finding_rows
+        description: One row per version of a published problem and its parcel or block.
       - name: shapes
         description: One row per geometry of a published or kept parcel, keyed by shape_key.

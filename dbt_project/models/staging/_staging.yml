@@ -9,6 +9,20 @@ models:
     columns:
       - {name: priority, description: The lowest that matches wins., data_tests: [unique]}
 
+  - name: stg_dasy__areas
+    description: One row per polygon of the settings exclude_areas and regions, in its own CRS.
+    columns:
+      - name: setting
+        description: The setting that gave it.
+        data_tests: [not_null]
+
+  - name: stg_dasy__layout
+    description: One row, with a digest of all that decides which block holds a parcel.
+    columns:
+      - name: layout
+        description: It covers the blocks' ids and geometry, and the settings for placing.
+        data_tests: [not_null]
+
   - name: stg_dasy__parcel_rows
     description: One row per row of the parcel source, typed and repaired, in its own CRS. It has no key.
     columns:
@@ -16,7 +30,7 @@ models:
       - name: is_parcel
         description: False for rights of way, gaps and water.
         data_tests: [not_null]
-      - {name: point, description: The centroid or a point inside.}
+      - {name: point, description: The centroid or a point inside. Null for a parcel that keeps its published block.}
 
   - name: stg_dasy__block_rows
     description: One row per row of the block source, typed and repaired, in its own CRS. It has no key.

@@ -1,7 +1,8 @@
+{{ config(meta={'source': 'blocks'}) }}
 -- depends_on: {{ ref('stg_dasy__run') }}
--- The only read of the source. Each `offset 0` keeps a geometry from being computed twice.
+-- Each fence keeps a geometry from being computed twice.
 with source as (
-    {{ dasy.dasy_select('blocks', source('dasy_source', 'block_rows')) }}
+    {{ dasy.dasy_source_rows('blocks') }}
 ),
 
 flattened as (
@@ -9,7 +10,7 @@ flattened as (
         *,
         {{ dasy.dasy_flatten('geom') }} as flat
     from source
-    offset 0
+    {{ dasy.dasy_fence() }}
 ),
 
 validated as (
@@ -17,10 +18,12 @@ validated as (
         *,
         {{ dasy.dasy_is_invalid('flat') }} as is_repaired
     from flattened
-    offset 0
+    {{ dasy.dasy_fence() }}
 )
 
 select
+    row_digest,
+    geom_digest,
     {{ dasy.dasy_schema('source') }}.block_id(block_id) collate "C" as block_id,
     case when population >= 0 then population end as population,
     housing_units,

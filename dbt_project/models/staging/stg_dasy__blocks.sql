@@ -1,4 +1,4 @@
-{{ config(indexes=[{'columns': ['geom'], 'type': 'gist'}]) }}
+{{ config(meta={'index': '(block_key)'}) }}
 
 with block_rows as (
     select * from {{ ref('stg_dasy__block_rows') }}
@@ -23,6 +23,7 @@ grouped as (
         max(block_rows.unreadable) as unreadable,
         bool_or(block_rows.is_repaired) as is_repaired,
         count(*) as row_count,
+        sum(block_rows.row_digest) as row_digest,
         array_agg(st_transform(block_rows.geom, crs.block_srid)) as parts
     from block_rows
     cross join crs
@@ -37,7 +38,7 @@ merged as (
             else (select st_union(st_makevalid(part) order by part) from unnest(parts) as part)
         end as shape
     from grouped
-    offset 0
+    {{ dasy.dasy_fence() }}
 ),
 
 -- Boundaries from two publishers never match exactly, so 99% counts as the whole block.
@@ -62,12 +63,14 @@ select
     merged.unreadable,
     merged.is_repaired,
     merged.row_count,
+    merged.row_digest,
     merged.block_id in (select covered.block_id from covered)
     or merged.block_id = any(array(
         select {{ dasy.dasy_schema('source') }}.block_id(listed.block_id)
         from unnest({{ dasy.dasy_texts(dasy.dasy_setting('exclude_blocks')) }}) as listed (block_id)
     )) as is_excluded,
     {{ dasy.dasy_polygons('merged.shape') }} as geom,
+    st_area(merged.shape) as area,
     st_centroid(st_transform(merged.shape, crs.distance_srid)) as centre
 from merged
 cross join crs

@@ -1,3 +1,4 @@
+{{ config(meta={'fingerprint': true}) }}
 -- depends_on: {{ ref('stg_dasy__source_checks') }}
 with extents as (
     select * from {{ ref('stg_dasy__extents') }}
@@ -5,7 +6,8 @@ with extents as (
 
 commonest as (
     select srid from extents
-    order by table_name = 'blocks' desc, row_count desc, srid asc
+    where table_name = 'blocks'
+    order by row_count desc, srid asc
     limit 1
 ),
 

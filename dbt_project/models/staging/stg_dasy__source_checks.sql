@@ -110,11 +110,19 @@ problems (message) as (
             {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(settings.crs) }})
         )
 
-    {% if settings.method == 'local' %}
+    {% if settings.method == 'household_size' %}
         union all
         select
-            'The method local needs distances between blocks, and these blocks have no geometry. '
-            || 'Load blocks with geometry, or use --method global.'
+            'The method household_size needs the role occupied_units, and no block has it. '
+            || 'Run `dasy load counts FILE` with table H1, or use --method equal.'
+        where not exists (select 1 from blocks where occupied_units is not null)
+    {% elif settings.method == 'local' or (
+        settings.method == 'regions' and settings.regions is iterable
+    ) %}
+        union all
+        select
+            'The method {{ settings.method }} needs distances or areas, and these blocks have no '
+            || 'geometry. Load blocks with geometry, or use --method global.'
         where not exists (select 1 from blocks where geom is not null)
     {% endif %}
 )

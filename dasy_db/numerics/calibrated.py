@@ -1,0 +1,216 @@
+"""The method `calibrated`: non-negative rates by fine class, times measures of a parcel's size.
+
+A parcel holds r0 + r1 sqrt(size) + r2 size + r3 detail people, so returns to size may diminish.
+The rates are a Poisson fit to block counts, by expectation-maximisation. Each is shrunk toward that
+of its kind (its class and basis of size), and blocks far from the fit count less.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from dasy_db.numerics import pools
+from dasy_db.numerics.nnls import Floats
+from dasy_db.numerics.study import Rows, SizeClass, Study, folds, ratio, sample
+
+_SHRINKAGES = (1.0, 3.0, 10.0, 30.0)  # The people that a rate's prior counts for.
+_STEPS = 200
+_DEGREES_OF_FREEDOM = 8  # Of the Student's t that weights blocks.
+_MEDIAN_SQUARE = 0.455  # Of a standard normal.
+_BLOCKS_TO_CHOOSE_ON = 3000
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Four rates for each size class, and those of its kind."""
+
+    own: Floats
+    kind: Floats
+
+
+@dataclass(frozen=True)
+class Calibration:
+    household: Rates
+    group_quarters: Rates
+    shrinkage: float
+    typical_people_per_unit: float  # NaN without housing units, as is the next.
+    mean_people_per_unit: float
+
+    def predict(self, study: Study) -> Floats:
+        rates = self.household.own + self.group_quarters.own
+        return np.asarray(_design(study) @ rates.ravel())
+
+    def parcel_rates(self, study: Study) -> Floats:
+        """For each row of the study's sizes, the rates that make its block's count."""
+        sizes = study.sizes
+        household = self.household.own[sizes.size_class]
+        grouped = self.group_quarters.own[sizes.size_class]
+        is_steady = np.array([_is_steady(found) for found in sizes.classes])[sizes.size_class]
+        steady, uncertain, in_groups = (
+            np.bincount(sizes.block, sizes.people(rates) * mask, len(study)).astype(float)
+            for rates, mask in ((household, is_steady), (household, ~is_steady), (grouped, 1))
+        )
+        group_total = _in_groups(study, self.typical_people_per_unit) * (in_groups > 0)
+        rest = study.population - group_total
+        housed = study.housing_units * self.mean_people_per_unit
+        tilt = pools.tilt(steady, uncertain, np.where(np.isnan(housed), rest, housed))
+
+        factor = ratio(rest, steady + tilt * uncertain)[sizes.block]
+        factor *= np.where(is_steady, 1, tilt[sizes.block])
+        group_factor = ratio(group_total, in_groups)[sizes.block]
+        return np.asarray(household * factor[:, None] + grouped * group_factor[:, None])
+
+    def as_json(self, study: Study) -> dict[str, Any]:
+        """The part of a run's model that dbt applies. Rounding keeps it the same for the same data."""
+        rows = {}
+        for n, found in enumerate(study.sizes.classes):
+            for fine_class, level in ((found.fine_class, "own"), (None, "kind")):
+                rows[found.property_class, fine_class, found.size_basis] = {
+                    "property_class": found.property_class,
+                    "fine_class": fine_class,
+                    "size_basis": found.size_basis,
+                    "household": [_rounded(r) for r in getattr(self.household, level)[n]],
+                    "group_quarters": [_rounded(r) for r in getattr(self.group_quarters, level)[n]],
+                }
+        homes = (study.counts @ study.is_residential).sum()
+        return {
+            "rates": list(rows.values()),
+            "shrinkage": self.shrinkage,
+            "people_per_home": _rounded(study.population.sum() / max(homes, 1)),
+            "typical_people_per_unit": _rounded(self.typical_people_per_unit),
+            "mean_people_per_unit": _rounded(self.mean_people_per_unit),
+        }
+
+
+def calibrate(study: Study, rows: Rows | None = None, shrinkage: float | None = None) -> Calibration:
+    """Fit to the study's blocks, or to `rows` of them. Cross-validation chooses the shrinkage."""
+    rows = np.arange(len(study)) if rows is None else rows
+    rows = rows[study.parcels[rows] > 0]
+    housed = rows[study.housing_units[rows] > 0]
+    units = study.housing_units[housed]
+    typical = np.nan
+    if len(housed):
+        people = study.population[housed] / units
+        typical = float(np.quantile(people, 0.5, weights=units, method="inverted_cdf"))
+    in_groups = _in_groups(study, typical)
+    in_households = study.population - in_groups
+
+    classes = study.sizes.classes
+    problem = _Problem.of(study, rows, in_households, [_household_prior(c) for c in classes])
+    shrinkage = shrinkage or problem.best_shrinkage()
+    grouped = _Problem.of(study, rows, in_groups, [_group_prior(c) for c in classes])
+    return Calibration(
+        household=problem.solve(shrinkage),
+        group_quarters=grouped.solve(shrinkage, is_robust=False),
+        shrinkage=shrinkage,
+        typical_people_per_unit=typical,
+        mean_people_per_unit=in_households[housed].sum() / units.sum() if len(housed) else np.nan,
+    )
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Counts, their design, and for each of its columns a kind and a rate to start from."""
+
+    design: sparse.csr_array
+    people: Floats
+    kind: Rows
+    prior: Floats
+
+    @classmethod
+    def of(cls, study: Study, rows: Rows, people: Floats, priors: list[float]) -> "_Problem":
+        classes, design = study.sizes.classes, _design(study)
+        totals = design.sum(axis=0).reshape(-1, 4)
+        has_units = np.array([found.size_basis.startswith("units") for found in classes])
+        is_used = totals > 0
+        is_used[has_units, 0] = False
+        # Each measure that is used starts with an equal part of its class's people.
+        homes = np.where(has_units, totals[:, 2], totals[:, 0]) * priors
+        expected = is_used * ratio(homes, is_used.sum(axis=1))[:, None]
+
+        numbers: dict[tuple[str, str], int] = {}
+        kinds = [numbers.setdefault((c.property_class, c.size_basis), len(numbers)) for c in classes]
+        kind = (4 * np.array(kinds, dtype=np.intp)[:, None] + np.arange(4)).ravel()
+        prior = ratio(_sums(kind, expected.ravel()), _sums(kind, totals.ravel()))
+        return cls(design[rows], people[rows], kind, prior)
+
+    def solve(self, shrinkage: float, is_robust: bool = True) -> Rates:
+        design, people, kind = self.design, self.people, self.kind
+        transposed = design.T.tocsr()
+        prior = self.prior * people.sum() / max((design @ self.prior[kind]).sum(), 1e-30)
+        pooled, rates, trust = prior, prior[kind], np.ones(len(people))
+        for step in range(_STEPS if prior.any() else 0):
+            fitted = design @ rates + 1e-9
+            if step % 5 == 0:
+                trust = _trust(people, fitted) if is_robust else trust
+                exposure = transposed @ trust
+            allotted = rates * (transposed @ (trust * people / fitted))
+            pooled = _shrunk(_sums(kind, allotted), _sums(kind, exposure), prior, shrinkage)
+            rates = _shrunk(allotted, exposure, pooled[kind], shrinkage)
+        return Rates(rates.reshape(-1, 4), pooled[kind].reshape(-1, 4))
+
+    def best_shrinkage(self) -> float:
+        rows = sample(len(self.people), _BLOCKS_TO_CHOOSE_ON)
+        errors = np.zeros(len(_SHRINKAGES))
+        for held in folds(len(rows)):
+            train, test = rows[~held], rows[held]
+            part = replace(self, design=self.design[train], people=self.people[train])
+            for n, shrinkage in enumerate(_SHRINKAGES):
+                fitted = self.design[test] @ part.solve(shrinkage).own.ravel()
+                errors[n] += np.abs(fitted - self.people[test]).sum()
+        return _SHRINKAGES[errors.round(6).argmin()]
+
+
+def _design(study: Study) -> sparse.csr_array:
+    sizes = study.sizes
+    columns = (4 * sizes.size_class[:, None] + np.arange(4)).ravel()
+    design = sparse.csr_array(
+        (sizes.sums[:, :4].ravel(), (sizes.block.repeat(4), columns)),
+        shape=(len(study), 4 * len(sizes.classes)),
+    )
+    design.eliminate_zeros()
+    return design
+
+
+def _shrunk(people: Floats, exposure: Floats, prior: Floats, shrinkage: float) -> Floats:
+    """The mean rate, under a gamma prior that counts for `shrinkage` people."""
+    return prior * (people + shrinkage) / (prior * exposure + shrinkage)
+
+
+def _trust(people: Floats, fitted: Floats) -> Floats:
+    squares = (people - fitted) ** 2 / fitted
+    typical = np.median(squares[fitted > 1]) if (fitted > 1).any() else 0
+    dispersion = max(typical / _MEDIAN_SQUARE, 1)
+    return np.asarray((_DEGREES_OF_FREEDOM + 1) / (_DEGREES_OF_FREEDOM + squares / dispersion))
+
+
+def _in_groups(study: Study, typical: float) -> Floats:
+    usual = study.housing_units * typical
+    return pools.in_group_quarters(study.population, study.group_quarters, usual)
+
+
+def _is_steady(found: SizeClass) -> bool:
+    return found.is_residential or found.size_basis.startswith(("units", "unimproved"))
+
+
+def _household_prior(found: SizeClass) -> float:
+    """A parcel's people before any count is seen, as a part of a home's."""
+    if found.size_basis == "unimproved":
+        return 0.0025 * found.is_fitted
+    return (1 if _is_steady(found) else 0.05) * found.is_fitted
+
+
+def _group_prior(found: SizeClass) -> float:
+    if found.size_basis == "unimproved":
+        return 0.001 * found.is_fitted
+    return (0.01 if _is_steady(found) else 1) * found.is_fitted
+
+
+def _sums(group: Rows, values: Floats) -> Floats:
+    return np.bincount(group, values).astype(float)
+
+
+def _rounded(value: float) -> float | None:
+    return None if np.isnan(value) else float(f"{value:.9g}")

@@ -1,0 +1,151 @@
+"""What Python fits for a run: the method's choices and rates, its intervals, and equation 7."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dasy_db.database import matrices
+from dasy_db.database.connection import Database
+from dasy_db.numerics import methods
+from dasy_db.numerics.calibrated import calibrate
+from dasy_db.numerics.fits import bisquare
+from dasy_db.numerics.study import Rows, Study, ratio
+from dasy_db.numerics.validation import FEWEST_BLOCKS, Trial
+from dasy_db.numerics.zones import find_zones
+from dasy_db.progress import Progress
+from dasy_db.settings import Settings
+from dasy_db.workflow.study import KeyedStudy, read_study
+
+# In the order that `auto` prefers them, where they tie.
+CANDIDATES = ("calibrated", "local", "global", "regions", "ecosystem", "equal", "preset")
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """Reads the study once, and only if a step needs it."""
+
+    database: Database
+    settings: Settings
+    progress: Progress
+
+    @cached_property
+    def keyed(self) -> KeyedStudy:
+        return read_study(self.database)
+
+    @property
+    def study(self) -> Study:
+        return self.keyed.study
+
+    @cached_property
+    def zones(self) -> tuple[Rows, str]:
+        return find_zones(self.keyed.ids, self.study.centres)
+
+    @cached_property
+    def trial(self) -> Trial | None:
+        """None if the study is too small to validate on."""
+        is_enough = len(self.study) >= FEWEST_BLOCKS and self.study.population.any()
+        return Trial(self.study, self.zones[0]) if is_enough and self.study.classes else None
+
+    def lacks(self, name: str) -> str | None:
+        """What a method needs and this study does not have."""
+        study, settings = self.study, self.settings
+        if name in ("area", "local") and np.isnan(study.centres).all():
+            return "blocks with geometry"
+        if name == "household_size" and np.isnan(study.occupied_units).all():
+            return "the role occupied_units"
+        if name == "regions" and not settings.regions:
+            return "the setting regions"
+        if name == "preset" and any(c.name not in (settings.weights or {}) for c in study.classes):
+            return "the setting weights, for every class"
+        return None
+
+    def method(self, name: str) -> methods.Method:
+        study, weights = self.study, self.settings.weights or {}
+        return {
+            "area": methods.Area(),
+            "equal": methods.Preset(study.is_residential),
+            "preset": methods.Preset(np.array([weights.get(c.name, 0.0) for c in study.classes])),
+            "household_size": methods.HouseholdSize(),
+            "global": methods.Stratified(lambda study: 0 * study.region),
+            "regions": methods.Stratified(lambda study: study.region),
+            "ecosystem": methods.Stratified(self._ecosystems),
+            "local": self._local,
+            "calibrated": methods.Calibrated(),
+        }[name]
+
+    def fit_model(self) -> dict[str, Any]:
+        """What a run stores as its `model`, and plain dbt applies again."""
+        self.progress("Calibrating")
+        model = self._choose() if self.settings.method == "auto" else {}
+        name = model.get("method", self.settings.method)
+        if not len(self.study):
+            return model
+        if name == "calibrated":
+            model |= calibrate(self.study).as_json(self.study)
+        elif name == "local" and self.settings.neighbors == "auto":
+            model["neighbors"] = self._local.choose_neighbors(self.study)
+
+        method = self.method(name)
+        if isinstance(method, methods.Local | methods.Stratified):
+            model["ols"] = self.by_class(self.study.problem.fit_unconstrained())
+        if self.trial and (interval := self.trial.interval(method, self.trial.estimate(method))):
+            model["interval"] = asdict(interval)
+        return model
+
+    def solve(self) -> None:
+        """Solve the fits that int_dasy__fit_plan asks for, and write their coefficients back."""
+        database = self.database
+        matrices.clear_solutions(database)
+        if not database.value("select exists (select from dasy_build.int_dasy__fit_plan)"):
+            return
+        problem, row_of = self.study.problem, self.keyed.row_of
+        strata = database.execute(
+            "select fit_key, array_agg(block_key order by block_key)"
+            " from dasy_build.int_dasy__fit_plan where fit_key < 0 group by fit_key"
+        )
+        fits = {0: problem.fit_all()} | {key: problem.fit_all(row_of[b]) for key, b in strata}
+        matrices.write_solutions(database, np.array(list(fits)), np.array(list(fits.values())))
+
+        done, total = 0, matrices.count_unsolved(database)
+        size = problem.batch_size(self._local.neighbors or max(methods.NEIGHBOR_CHOICES))
+        for keys, neighbors, distances in matrices.read_neighbors(database, size):
+            weights = None if distances is None else bisquare(distances)
+            matrices.write_solutions(database, keys, problem.fit_each(row_of[neighbors], weights))
+            done += len(keys)
+            self.progress("Fitting", done, total)
+
+    def by_class(self, values: matrices.Floats) -> dict[str, float]:
+        return {c.name: value for c, value in zip(self.study.classes, values.tolist(), strict=True)}
+
+    @property
+    def _local(self) -> methods.Local:
+        neighbors = self.settings.neighbors
+        has_kernel = self.settings.kernel == "bisquare"
+        return methods.Local(None if neighbors == "auto" else neighbors, has_kernel)
+
+    def _choose(self) -> dict[str, Any]:
+        if not self.trial:
+            return {"method": "global", "ranking": []}
+        scores = {
+            name: self.trial.misplaced_share(self.trial.estimate(self.method(name)))
+            for name in CANDIDATES
+            if not self.lacks(name)
+        }
+        ranked = sorted(scores, key=lambda name: round(scores[name], 9))
+        ranking = [{"method": name, "misplaced_share": scores[name]} for name in ranked]
+        return {"method": ranked[0], "ranking": ranking}
+
+    def _ecosystems(self, study: Study) -> Rows:
+        """As int_dasy__ecosystems, and by the same function."""
+        rows = np.flatnonzero(study.parcels)
+        tenths = np.round(ratio(10 * study.counts[rows].toarray(), study.parcels[rows, None])) / 10
+        mixtures, mixture, sizes = np.unique(tenths, axis=0, return_inverse=True, return_counts=True)
+        labels = self.database.value(
+            "select dasy_store.cluster_mixtures(%s::float8[], %s::float8[], %s::integer)",
+            [mixtures.tolist(), sizes.tolist(), self.settings.ecosystems],
+        )
+        strata = np.zeros(len(study), dtype=np.intp)
+        strata[rows] = np.array(labels)[mixture.ravel()]
+        return strata

@@ -1,0 +1,108 @@
+"""Read a study from the tables that dbt has built."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from dasy_db.database.connection import Database
+from dasy_db.database.matrices import read_columns
+from dasy_db.numerics.study import PropertyClass, Rows, SizeClass, Sizes, Study
+
+MODELS = [
+    "stg_dasy__blocks",
+    "int_dasy__classes",
+    "int_dasy__class_counts",
+    "int_dasy__class_sizes",
+    "int_dasy__regions",
+]
+
+_BLOCKS = """
+    from dasy_build.int_dasy__class_counts as counts
+    inner join dasy_build.stg_dasy__blocks as blocks using (block_key)
+    left join dasy_build.int_dasy__regions using (block_key)
+    where is_fitted
+    order by block_key
+"""
+_BLOCK_COLUMNS = {
+    "key": "block_key",
+    "x": "st_x(centre)",
+    "y": "st_y(centre)",
+    "region": "coalesce(region, 0)",
+    "population": "blocks.population",
+    "housing_units": "housing_units",
+    "occupied_units": "occupied_units",
+    "group_quarters": "group_quarters",
+    "parcels": "parcel_count",
+    "improved": "improved_count",
+    "area": "coalesce(area, 0)",
+}
+_SIZE_CLASSES = """
+    with size_classes as (
+        select
+            *,
+            dense_rank() over (order by property_class, fine_class, size_basis) - 1 as size_class
+        from (select distinct codes_key, size_basis from dasy_build.int_dasy__class_sizes) as used
+        inner join dasy_build.int_dasy__codes using (codes_key)
+        inner join dasy_build.int_dasy__classes using (property_class)
+    )
+"""
+_SUMS = [
+    *("parcels", "root_size", "size", "detail", "size_by_root", "size_squared"),
+    *("detail_by_root", "detail_by_size", "detail_squared"),
+]
+
+
+@dataclass(frozen=True)
+class KeyedStudy:
+    """A study, with its blocks' ids, and the row of each `block_key`."""
+
+    study: Study
+    ids: list[str]
+    row_of: Rows
+
+
+def read_study(database: Database) -> KeyedStudy:
+    values = read_columns(database, list(_BLOCK_COLUMNS.values()), _BLOCKS)
+    columns = dict(zip(_BLOCK_COLUMNS, values, strict=True))
+    keys = columns.pop("key").astype(np.intp)
+    row_of = np.full(1 + database.value("select count(*) from dasy_build.stg_dasy__blocks"), -1)
+    row_of[keys] = np.arange(len(keys))
+
+    query = "select property_class, is_residential, least_coefficient from dasy_build.int_dasy__classes"
+    classes = [PropertyClass(*row) for row in database.execute(f"{query} order by class_key")]
+    block, place, count = read_columns(
+        database,
+        ["block_key", "place - 1", "count"],
+        "from dasy_build.int_dasy__class_counts, unnest(parcels) with ordinality as _ (count, place)"
+        " where is_fitted and count > 0",
+    )
+    cells = row_of[block.astype(np.intp)], place.astype(np.intp)
+    study = Study(
+        classes=classes,
+        counts=sparse.csr_array((count, cells), shape=(len(keys), len(classes))),
+        sizes=_read_sizes(database, row_of),
+        centres=np.column_stack([columns.pop("x"), columns.pop("y")]),
+        region=columns.pop("region").astype(np.intp),
+        **columns,
+    )
+    ids = database.value(f"select array(select block_id {_BLOCKS})")
+    return KeyedStudy(study, ids, row_of)
+
+
+def _read_sizes(database: Database, row_of: Rows) -> Sizes:
+    classes = database.execute(
+        f"{_SIZE_CLASSES} select distinct on (size_class) {', '.join(SizeClass._fields)}"
+        " from size_classes order by size_class"
+    )
+    values = read_columns(
+        database,
+        ["block_key", "size_class", *_SUMS],
+        f"from dasy_build.int_dasy__class_sizes inner join ({_SIZE_CLASSES} table size_classes) as _"
+        " using (codes_key, size_basis) order by block_key, codes_key, size_basis",
+    )
+    block, size_class = row_of[values[0].astype(np.intp)], values[1].astype(np.intp)
+    fitted = block >= 0
+    return Sizes(
+        [SizeClass(*row) for row in classes], block[fitted], size_class[fitted], values[2:].T[fitted]
+    )

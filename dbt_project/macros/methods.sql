@@ -1,0 +1,71 @@
+{# `dasy run` says that it solves in Python, and hands over what it fitted as `dasy_model`. #}
+{% macro dasy_solver() %}
+    {% do return('python' if var('dasy_solver', none) == 'python' else 'sql') %}
+{% endmacro %}
+
+
+{# What Python fitted for this run, else for an earlier one, as SQL. #}
+{% macro dasy_model() %}
+    {% if dasy.dasy_solver() == 'python' %}
+        {% do return(dasy.dasy_json(var('dasy_model', {}))) %}
+    {% endif %}
+    {% set settings = dasy.dasy_json(dasy.dasy_settings()) %}
+    {% do return('coalesce(' ~ dasy.dasy_store() ~ '.stored_model(' ~ settings ~ "), '{}')") %}
+{% endmacro %}
+
+
+{# The method or the number of neighbours, with what was chosen in place of `auto`. #}
+{% macro dasy_chosen(name) %}
+    {% set value = dasy.dasy_setting(name) %}
+    {% if value != 'auto' %}
+        {% do return(value) %}
+    {% endif %}
+    {% set model = fromjson(run_query('select ' ~ dasy.dasy_model() ~ '::text')[0][0])
+        if execute else {} %}
+    {% do return(model.get(name, {'method': 'local', 'neighbors': 50}[name])) %}
+{% endmacro %}
+
+
+{# Whether the method solves equation 7. #}
+{% macro dasy_is_least_squares() %}
+    {% do return(dasy.dasy_chosen('method') in ['local', 'global', 'regions', 'ecosystem']) %}
+{% endmacro %}
+
+
+{# Whether the method scales its weights to each block's count. #}
+{% macro dasy_is_conserving() %}
+    {% do return(dasy.dasy_setting('method') != 'household_size') %}
+{% endmacro %}
+
+
+{# Whether the run's answer rests on something that only Python can fit. #}
+{% macro dasy_applies_stored_model() %}
+    {% set settings = dasy.dasy_settings() %}
+    {% do return(dasy.dasy_solver() == 'sql' and (
+        settings.method in ['calibrated', 'auto']
+        or [settings.method, settings.neighbors] == ['local', 'auto']
+    )) %}
+{% endmacro %}
+
+
+{% macro dasy_check_stored_model() %}
+    {% if dasy.dasy_applies_stored_model() %}
+        {% set run_id = run_query('select ' ~ dasy.dasy_model() ~ " ->> 'run_id'")[0][0] %}
+        {% if not run_id %}
+            {% do exceptions.raise_compiler_error(
+                'dasy input: There is no stored fit for this method and scheme, and dbt cannot '
+                ~ 'make one. Run `dasy run` once with the same settings.'
+            ) %}
+        {% endif %}
+        {% do log('dasy: Applying the stored fit of run ' ~ run_id ~ '.', info=true) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# People by a calibrated class's four rates: for being there, and for three measures of size. #}
+{% macro dasy_rated(rates, parcels, root_size, size, detail) -%}
+    (
+        {{ rates }}[1] * {{ parcels }} + {{ rates }}[2] * {{ root_size }}
+        + {{ rates }}[3] * {{ size }} + {{ rates }}[4] * {{ detail }}
+    )
+{%- endmacro %}

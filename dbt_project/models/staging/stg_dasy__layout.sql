@@ -1,0 +1,19 @@
+{{ config(meta={'fingerprint': true}) }}
+{% set settings = dasy.dasy_settings() %}
+
+with blocks as (
+    select * from {{ ref('stg_dasy__block_rows') }}
+),
+
+areas as (
+    select * from {{ ref('stg_dasy__areas') }}
+)
+
+select
+    md5(row(
+        (select sum({{ dasy.dasy_digest('block_id, geom_digest::text') }}) from blocks),
+        (select sum({{ dasy.dasy_hash('geom::text') }}) from areas where setting = 'exclude_areas'),
+        {{ dasy.dasy_json([settings.placement, settings.not_parcel_ids]) }},
+        digest
+    )::text) as layout
+from {{ source('dasy_store', 'installation') }}

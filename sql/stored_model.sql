@@ -1,0 +1,24 @@
+-- What `dasy run` last fitted for these settings' scheme and method, for plain dbt to apply.
+create or replace function dasy_store.stored_model(wanted jsonb)
+returns jsonb
+language sql
+stable
+parallel safe
+as $$
+    select jsonb_build_object('run_id', run_id) || model
+    from dasy_store.runs
+    where model <> '{}'
+        and is_demo = (
+            wanted ->> 'parcels' is null
+            and exists (select from dasy_source.loads where loads.is_demo)
+        )
+        and wanted ->> 'method' in (method, settings ->> 'method')
+        and (wanted ->> 'neighbors' <> 'auto' or method <> 'local' or model ? 'neighbors')
+        and not exists (
+            select
+            from unnest(array['scheme', 'rules', 'residential_classes', 'residential_only']) as name
+            where settings -> name <> wanted -> name
+        )
+    order by run_id desc
+    limit 1;
+$$;

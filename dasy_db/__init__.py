@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from dasy_db.workflow.check import check as check
     from dasy_db.workflow.demo import demo as demo
     from dasy_db.workflow.doctor import doctor as doctor
+    from dasy_db.workflow.explain import explain as explain
+    from dasy_db.workflow.exposure import exposure as exposure
+    from dasy_db.workflow.map_server import map_server as map_server
+    from dasy_db.workflow.report import report as report
     from dasy_db.workflow.export import export as export
     from dasy_db.workflow.history import diff as diff
     from dasy_db.workflow.history import rollback as rollback
@@ -32,12 +36,16 @@ _HOMES = {
     "demo": "workflow.demo",
     "diff": "workflow.history",
     "doctor": "workflow.doctor",
+    "explain": "workflow.explain",
     "export": "workflow.export",
+    "exposure": "workflow.exposure",
     "init": "workflow.setup",
     "load_blocks": "workflow.load_blocks",
     "load_counts": "workflow.load_counts",
     "load_parcels": "workflow.load_parcels",
+    "map_server": "workflow.map_server",
     "private_cluster": "database.connection",
+    "report": "workflow.report",
     "rollback": "workflow.history",
     "run": "workflow.run",
     "sql": "workflow.query",

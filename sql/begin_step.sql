@@ -23,6 +23,9 @@ declare
     found_rows text;
 begin
     perform dasy_store.tune_transaction();
+    if name <> 'dasy__publication' then
+        perform set_config('synchronous_commit', 'off', true);
+    end if;
     perform pg_advisory_xact_lock_shared(dasy_store.lock_key('step'));
     if name = 'stg_dasy__run' then
         update dasy_store.claim set settings_digest = digest where run_key = key;

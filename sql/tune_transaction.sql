@@ -19,6 +19,8 @@ begin
     perform set_config('jit', 'off', true);
     -- Joins of computed keys are misjudged, and sorting millions of rows for one is never right.
     perform set_config('enable_mergejoin', 'off', true);
+    -- The planner overrates the cost of passing rows from workers, and underrates PostGIS's.
+    perform set_config('parallel_tuple_cost', '0.005', true);
     perform set_config('random_page_cost', '1.5', true);
     perform set_config('default_statistics_target', '25', true);
     perform set_config('extra_float_digits', '1', true);

@@ -10,6 +10,8 @@ class City(NamedTuple):
     block_id: str
     distance_crs: str
     people: int
+    by_area: float  # Percent misplaced, in a separate NumPy calculation, as is the next.
+    by_poisson_rates: float
 
 
 CITIES = {
@@ -20,6 +22,8 @@ CITIES = {
         "GEOID10",
         "EPSG:32619",
         105_162,
+        33.0,
+        22.4,
     ),
     "milwaukee": City(
         "as_is",
@@ -28,6 +32,8 @@ CITIES = {
         "block",
         "ESRI:102003",
         577_222,
+        26.5,
+        10.1,
     ),
 }
 

@@ -84,7 +84,7 @@ def test_shuffled_rows_publish_no_change(site):
     site.load_blocks(site.folder / "blocks.gpkg")
     site.run()
     shuffle_sources(site)
-    site.run()
+    dasy_db.run(site.settings(), full_refresh=True)
     assert rewritten_rows(site) == 0
 
 

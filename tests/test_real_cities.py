@@ -9,6 +9,8 @@ from cities import CITIES, load_city
 from scipy import optimize
 from test_methods import neighbor_sets, rewritten_rows, shuffle_sources
 
+import dasy_db
+
 
 @pytest.fixture(scope="module", params=CITIES)
 def city(request, new_site, real_data):
@@ -79,9 +81,17 @@ def test_every_fit_reaches_the_objective_of_scipy(city):
         assert found <= least + 1e-7
 
 
+def test_validation_gives_the_reference_figures_and_calibrated_beats_them(city):
+    result = dasy_db.validate(city.settings(), methods=["calibrated", "local"])
+    scores = {score.method: score for score in result.methods}
+    assert 100 * scores["area"].misplaced_share == pytest.approx(city.known.by_area, abs=0.5)
+    assert 100 * scores["calibrated"].misplaced_share <= city.known.by_poisson_rates
+    assert all(0.85 <= scores[name].interval.coverage <= 0.95 for name in ("calibrated", "local"))
+
+
 def test_shuffled_rows_change_nothing(city):
     shuffle_sources(city)
-    city.run()
+    dasy_db.run(city.settings(), full_refresh=True)
     assert rewritten_rows(city) == 0
 
 

@@ -7,13 +7,14 @@ import re
 import signal
 import sys
 
-from dasy_db.cli import load, pipeline, results, server
+from dasy_db.cli import load, pipeline, results, server, zones
 from dasy_db.cli.options import new_app
 from dasy_db.errors import DasyError
 
 app = new_app("Census counts spread over tax parcels, inside PostGIS.")
 app.add_typer(pipeline.app)
 app.add_typer(load.app, name="load")
+app.add_typer(zones.app)
 app.add_typer(results.app)
 app.add_typer(server.app, name="server")
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from dasy_db.workflow.check import CheckReport
     from dasy_db.workflow.demo import Demo
     from dasy_db.workflow.doctor import Diagnosis
+    from dasy_db.workflow.exposure import Exposure
     from dasy_db.workflow.history import Diff
     from dasy_db.workflow.loading import Loaded
     from dasy_db.workflow.setup import Installation
@@ -57,11 +58,13 @@ def run(result: RunSummary) -> Lines:
     if result.interval:
         coverage = result.interval["coverage"]
         yield f"  Intervals    {coverage:12.0%} of unseen blocks were inside their 90% interval"
-    if result.ranking:
-        scores = ", ".join(f"{s['method']} {s['misplaced_share']:.1%}" for s in result.ranking)
-        yield f"Chosen as it misplaced fewest people: {scores}."
-    elif result.ranking is not None:
-        yield "Chosen without validation, for which there are too few blocks."
+    if result.validation:
+        ranking = result.validation["ranking"]
+        scores = ", ".join(f"{row['method']} {row['misplaced_share']:.1%}" for row in ranking)
+        yield f"People misplaced when fitted on {result.validation['fitted_on']}: {scores}."
+    if result.is_chosen:
+        why = "it misplaced fewest" if result.validation else "there are too few blocks to validate"
+        yield f"auto chose {result.method}, as {why}."
     yield from _findings(result.findings, examples=0)
     views = ("parcel_population", "block_population", "findings")
     yield f"Results: {', '.join(f'{result.schema}.{view}' for view in views)}"
@@ -75,7 +78,7 @@ def demo(result: Demo) -> Lines:
     yield f"  Truth        {result.flood_truth:12,.0f}"
     yield f"  By parcels   {result.flood_estimate:12,.0f}"
     yield f"  By area      {result.flood_by_area:12,.0f} (blocks alone)"
-    yield "Next: dasy export parcels people.gpkg"
+    yield f"Open {result.folder.name}/{result.report.name}, or run: dasy map"
 
 
 def check(result: CheckReport) -> Lines:
@@ -125,6 +128,28 @@ def validation(result: Validation) -> Lines:
             for name, value in result.coefficients.items()
         ],
     )
+
+
+def exposure(result: Exposure) -> Lines:
+    counted = list(result.zones[-1].counts)
+    yield from table(
+        [result.by, "population", "90% interval", "parcels", "improvements", "by area", *counted],
+        [
+            [
+                zone.name,
+                f"{zone.population:,.1f}",
+                ""
+                if zone.population_low is None
+                else f"{zone.population_low:,.0f} to {zone.population_high:,.0f}",
+                f"{zone.parcels:,.0f}",
+                f"{zone.improvement_value:,.0f}",
+                f"{zone.population_by_area:,.1f}",
+                *(f"{zone.counts.get(name) or 0:,.1f}" for name in counted),
+            ]
+            for zone in result.zones
+        ],
+    )
+    yield from result.notes
 
 
 def status(result: Status) -> Lines:

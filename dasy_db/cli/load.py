@@ -8,13 +8,11 @@ from typer import Argument, Option
 import dasy_db
 from dasy_db.cli import describe
 from dasy_db.cli.console import progress, show
-from dasy_db.cli.options import Dsn, Json, Schema, new_app, pairs, settings
+from dasy_db.cli.options import Crs, Dsn, Json, Layers, Schema, new_app, pairs, settings
 
 app = new_app("Load parcels, blocks or census counts from files.")
 
 Files = Annotated[list[Path], Argument(help="One or more files, loaded together.", readable=False)]
-Layers = Annotated[list[str] | None, Option("--layer", help="A layer or sheet. May be repeated.")]
-Crs = Annotated[str | None, Option(help="The files' CRS, where theirs is missing or wrong.")]
 Columns = Annotated[
     list[str] | None,
     Option("--column", metavar="ROLE=NAME", help="The column for a role. May be repeated."),

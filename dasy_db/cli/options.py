@@ -21,6 +21,8 @@ Schema = Annotated[
     str | None, Option(help="The published schema, if not dasy.", rich_help_panel=_DATABASE)
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
+Layers = Annotated[list[str] | None, Option("--layer", help="A layer or sheet. May be repeated.")]
+Crs = Annotated[str | None, Option(help="The files' CRS, where theirs is missing or wrong.")]
 MethodName = Annotated[
     str | None, Option("--method", help=f"One of {', '.join(get_args(Method))}.")
 ]

@@ -24,6 +24,7 @@ _SERVER_SETTINGS = {
     "listen_addresses": "",
     "port": _PORT,
     "unix_socket_permissions": "0700",
+    "shared_preload_libraries": "postgis-3",  # dbt connects anew for each model.
     "shared_buffers": "512MB",
     "max_wal_size": "4GB",
     "wal_level": "minimal",

@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
@@ -30,19 +31,25 @@ def write_table(
 
     Other layers of an existing GeoPackage are kept.
     """
+    with draft_of(path) as draft:
+        if draft.suffix == ".csv":
+            _write_csv(draft, schema, batches)
+        elif draft.suffix == ".parquet":
+            _write_parquet(draft, schema, batches)
+        else:
+            if draft.suffix == ".gpkg" and path.exists():
+                shutil.copy(path, draft)
+            with gdal_path(draft) as target:
+                _write_spatial(target, layer, schema, batches, geometry_type)
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` once it is whole."""
     try:
         with tempfile.TemporaryDirectory(prefix=".dasy-", dir=path.parent) as scratch:
-            suffix = path.suffix.lower()
-            draft = Path(scratch, f"draft{suffix}")
-            if suffix == ".csv":
-                _write_csv(draft, schema, batches)
-            elif suffix == ".parquet":
-                _write_parquet(draft, schema, batches)
-            else:
-                if suffix == ".gpkg" and path.exists():
-                    shutil.copy(path, draft)
-                with gdal_path(draft) as target:
-                    _write_spatial(target, layer, schema, batches, geometry_type)
+            draft = Path(scratch, f"draft{path.suffix.lower()}")
+            yield draft
             draft.replace(path)
     except (OSError, DataSourceError, DataLayerError) as error:
         cause = getattr(error, "strerror", None) or error

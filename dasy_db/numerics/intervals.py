@@ -33,6 +33,10 @@ class Estimates:
     square: Floats
     zone: Rows
 
+    @property
+    def misplaced_share(self) -> float:
+        return float(np.abs(self.people - self.truth).sum() / self.truth.sum() / 2)
+
     def only(self, rows: Mask) -> "Estimates":
         return Estimates(**{name: values[rows] for name, values in vars(self).items()})
 

@@ -63,9 +63,6 @@ class Trial:
             zone=zone,
         )
 
-    def misplaced_share(self, estimates: Estimates) -> float:
-        return float(np.abs(estimates.people - estimates.truth).sum() / estimates.truth.sum() / 2)
-
     def interval(self, method: Method, estimates: Estimates) -> Interval | None:
         """Blocks with no parcel are no sum of parcels, and those rightly left empty are no test."""
         if isinstance(method, Area) or not method.is_conserving:
@@ -79,8 +76,8 @@ class Trial:
         fitted, left_out = method.predict(self.blocks, rows)
         return Score(
             method=name,
-            misplaced_share=self.misplaced_share(estimates),
-            sae=2 * self.misplaced_share(estimates),
+            misplaced_share=estimates.misplaced_share,
+            sae=2 * estimates.misplaced_share,
             rmse=float(np.sqrt(np.mean((estimates.people - estimates.truth) ** 2))),
             pseudo_r2=_pseudo_r2(fitted, self.blocks.population[rows]),
             pseudo_r2_left_out=_pseudo_r2(left_out, self.blocks.population[rows]),

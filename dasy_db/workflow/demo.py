@@ -12,6 +12,7 @@ from dasy_db.settings import Settings
 from dasy_db.synthetic import SRID, generate_county, write_county
 from dasy_db.workflow.load_blocks import load_blocks
 from dasy_db.workflow.load_parcels import load_parcels
+from dasy_db.workflow.report import report
 from dasy_db.workflow.run import run
 from dasy_db.workflow.summary import RunSummary
 
@@ -21,6 +22,7 @@ class Demo:
     """The run, and the flood zone's people: estimated, true, and by the area of blocks."""
 
     folder: Path
+    report: Path
     summary: RunSummary
     flood_estimate: float
     flood_truth: float
@@ -35,7 +37,7 @@ def demo(
     replace: bool = False,
     progress: Progress = silent,
 ) -> Demo:
-    """Write a county of about `parcels` parcels to `dasy-demo/`, load it and run.
+    """Write a county of about `parcels` parcels to `dasy-demo/`, load it, run and report.
 
     Data of your own in the database is overwritten only with `replace`.
     """
@@ -62,4 +64,12 @@ def demo(
             "select dasy.population_in(st_geomfromwkb(%s, %s))",
             [shapely.to_wkb(county.flood_zone), SRID],
         )
-    return Demo(folder, summary, estimate, county.flood_truth(), county.flood_by_area())
+        page = report(
+            folder / "report.html",
+            settings,
+            zones=folder / "flood_zone.gpkg",
+            by="FLD_ZONE",
+            title="Who lives where in a generated county",
+            progress=progress,
+        )
+    return Demo(folder, page, summary, estimate, county.flood_truth(), county.flood_by_area())

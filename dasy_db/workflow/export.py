@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pyarrow as pa
-from psycopg import IsolationLevel, sql
+from psycopg import sql
 
 from dasy_db.database.connection import Database
-from dasy_db.database.schema import connect_ready
 from dasy_db.errors import InputError
 from dasy_db.files import writer
 from dasy_db.files.table import BATCH_ROWS
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.workflow.loading import File
+from dasy_db.workflow.published import published
 
 Exportable = Literal["parcels", "blocks", "coefficients", "findings"]
 
@@ -42,20 +42,15 @@ def export(
     writer.check_destination(path)
     if what not in _VIEWS:
         raise InputError(f"{what} cannot be exported. Choose one of: {', '.join(_VIEWS)}.")
-    with connect_ready(settings or Settings.read(), to_read=True) as database:
-        database.connection.isolation_level = IsolationLevel.REPEATABLE_READ
-        with database.connection.transaction():
-            if not database.value("select count(*) from dasy.runs"):
-                raise InputError("No result is published yet. Run `dasy run` first.")
-            total = int(database.value(f"select count(*) from dasy.{_VIEWS[what]}"))
-            with database.connection.cursor("export", binary=True) as cursor:
-                cursor.execute(_query(database, what, is_csv=path.suffix.lower() == ".csv"))
-                schema = pa.schema(
-                    (column.name, _TYPES.get(column.type_display, pa.string()))
-                    for column in cursor.description or ()
-                )
-                batches = _batches(cursor, schema, total, progress)
-                writer.write_table(path, _VIEWS[what], schema, batches, _shape(database, what))
+    with published(settings) as database, database.connection.cursor("export", binary=True) as rows:
+        total = int(database.value(f"select count(*) from dasy.{_VIEWS[what]}"))
+        rows.execute(_query(database, what, is_csv=path.suffix.lower() == ".csv"))
+        schema = pa.schema(
+            (column.name, _TYPES.get(column.type_display, pa.string()))
+            for column in rows.description or ()
+        )
+        batches = _batches(rows, schema, total, progress)
+        writer.write_table(path, _VIEWS[what], schema, batches, _shape(database, what))
     return total
 
 

@@ -1,6 +1,7 @@
 """What Python fits for a run: the method's choices and rates, its intervals, and equation 7."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from dasy_db.database.connection import Database
 from dasy_db.numerics import methods
 from dasy_db.numerics.calibrated import calibrate
 from dasy_db.numerics.fits import bisquare
+from dasy_db.numerics.intervals import Estimates
 from dasy_db.numerics.study import Rows, Study, ratio
 from dasy_db.numerics.validation import FEWEST_BLOCKS, Trial
 from dasy_db.numerics.zones import find_zones
@@ -29,6 +31,7 @@ class Fitter:
     database: Database
     settings: Settings
     progress: Progress
+    _estimates: dict[str, Estimates] = field(default_factory=dict)
 
     @cached_property
     def keyed(self) -> KeyedStudy:
@@ -78,8 +81,14 @@ class Fitter:
     def fit_model(self) -> dict[str, Any]:
         """What a run stores as its `model`, and plain dbt applies again."""
         self.progress("Calibrating")
-        model = self._choose() if self.settings.method == "auto" else {}
-        name = model.get("method", self.settings.method)
+        name: str = self.settings.method
+        ranking = self._rank(CANDIDATES if name == "auto" else [name])
+        model: dict[str, Any] = {}
+        if name == "auto":
+            name = next((row["method"] for row in ranking if row["method"] != "area"), "global")
+            model["method"] = name
+        if ranking:
+            model["validation"] = {"fitted_on": self.zones[1], "ranking": ranking}
         if not len(self.study):
             return model
         if name == "calibrated":
@@ -90,7 +99,7 @@ class Fitter:
         method = self.method(name)
         if isinstance(method, methods.Local | methods.Stratified):
             model["ols"] = self.by_class(self.study.problem.fit_unconstrained())
-        if self.trial and (interval := self.trial.interval(method, self.trial.estimate(method))):
+        if self.trial and (interval := self.trial.interval(method, self._estimate(name))):
             model["interval"] = asdict(interval)
         return model
 
@@ -125,17 +134,20 @@ class Fitter:
         has_kernel = self.settings.kernel == "bisquare"
         return methods.Local(None if neighbors == "auto" else neighbors, has_kernel)
 
-    def _choose(self) -> dict[str, Any]:
+    def _estimate(self, name: str) -> Estimates:
+        assert self.trial
+        if name not in self._estimates:
+            self._estimates[name] = self.trial.estimate(self.method(name))
+        return self._estimates[name]
+
+    def _rank(self, names: Sequence[str]) -> list[dict[str, Any]]:
+        """Those of the methods that can be tried, and area weighting, best first."""
         if not self.trial:
-            return {"method": "global", "ranking": []}
-        scores = {
-            name: self.trial.misplaced_share(self.trial.estimate(self.method(name)))
-            for name in CANDIDATES
-            if not self.lacks(name)
-        }
+            return []
+        tried = [name for name in (*names, "area") if not self.lacks(name)]
+        scores = {name: self._estimate(name).misplaced_share for name in tried}
         ranked = sorted(scores, key=lambda name: round(scores[name], 9))
-        ranking = [{"method": name, "misplaced_share": scores[name]} for name in ranked]
-        return {"method": ranked[0], "ranking": ranking}
+        return [{"method": name, "misplaced_share": scores[name]} for name in ranked]
 
     def _ecosystems(self, study: Study) -> Rows:
         """As int_dasy__ecosystems, and by the same function."""

@@ -23,7 +23,8 @@ class Finding:
 class RunSummary:
     """The totals of one run. If it `is_conserving`, placed and unallocated people make `population`.
 
-    `ranking` is what `auto` chose by. `interval` says how the 90% intervals did, if there are any.
+    `validation` ranks the method against area weighting, and if `auto` chose it against the others.
+    `interval` says how the 90% intervals did. Both need enough blocks, and Python.
     """
 
     run_id: int
@@ -40,7 +41,8 @@ class RunSummary:
     is_conserving: bool
     pseudo_r2: float | None
     neighbors: int | None
-    ranking: list[dict[str, Any]] | None
+    is_chosen: bool
+    validation: dict[str, Any] | None
     interval: dict[str, float] | None
     seconds: float
     schema: str
@@ -53,7 +55,8 @@ def current_summary(database: Database) -> RunSummary:
         "select *, extract(epoch from published_at - started_at)::float as seconds"
         " from dasy.runs where is_current"
     )[0]
-    row |= {name: row["model"].get(name) for name in ("neighbors", "ranking", "interval")}
+    row |= {name: row["model"].get(name) for name in ("neighbors", "validation", "interval")}
+    row["is_chosen"] = row["settings"]["method"] == "auto"
     if row["settings"]["neighbors"] != "auto":
         row["neighbors"] = row["settings"]["neighbors"] if row["method"] == "local" else None
     row |= {"schema": database.schema, "findings": read_findings(database, "dasy.findings")}

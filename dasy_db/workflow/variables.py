@@ -1,19 +1,15 @@
 """Turn the settings into dbt's vars."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import shapely
-from pyproj import Transformer
-
 from dasy_db import rules
-from dasy_db.database.crs import parse_crs
 from dasy_db.errors import InputError
-from dasy_db.files import GEOMETRY, open_tables
+from dasy_db.files import open_tables
 from dasy_db.files.roles import find_column, missing_column
 from dasy_db.files.values import as_text
 from dasy_db.settings import Settings
+from dasy_db.workflow.areas import as_ewkb, read_areas
 
 
 def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
@@ -29,7 +25,7 @@ def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
         area for path in settings.exclude_areas for area in _read_areas(settings.directory / path)
     ]
     if isinstance(settings.regions, Path):
-        values["regions"] = list(_read_areas(settings.directory / settings.regions))
+        values["regions"] = _read_areas(settings.directory / settings.regions)
     return {f"dasy_{name}": value for name, value in values.items()}
 
 
@@ -55,23 +51,5 @@ def _read_rules(path: Path) -> list[rules.Rule]:
     return rules.parse_rules(rows, path.name)
 
 
-def _read_areas(path: Path) -> Iterator[str]:
-    """Each polygon as hexadecimal EWKB."""
-    with open_tables([path]) as (table, *_):
-        if GEOMETRY not in table.columns or not table.crs:
-            raise InputError(
-                f"{table.name} needs polygons and a CRS. Save it as a GeoPackage."
-            )
-        to_degrees = Transformer.from_crs(parse_crs(table.crs), 4326, always_xy=True)
-        for batch in table.read([GEOMETRY], ()):
-            try:
-                shapes = shapely.from_wkb(batch[GEOMETRY].to_pylist(), on_invalid="fix")
-            except (shapely.errors.ShapelyError, NotImplementedError) as error:
-                raise InputError(f"{table.name}: {error}. Save it with plain polygons.") from None
-            shapes = shapes[shapely.area(shapely.make_valid(shapes)) > 0]
-            if len(shapes) < len(batch):
-                raise InputError(f"{table.name} has rows that are not polygons. Remove them.")
-            # A long straight edge is a curve in degrees.
-            shapes = shapely.segmentize(shapes, shapely.length(shapes) / 200)
-            shapes = shapely.transform(shapes, to_degrees.transform, interleaved=False)
-            yield from shapely.to_wkb(shapely.set_srid(shapes, 4326), hex=True, include_srid=True)
+def _read_areas(path: Path) -> list[str]:
+    return [as_ewkb(shape) for _, shape in read_areas(path)]

@@ -25,6 +25,7 @@
    - always: it reads something that is no step, so it is built every time.
    - fingerprint: if it comes out as before, the steps that read it are kept.
    - source: it reads the parcels or the blocks, and is kept while their rows stand.
+   - hash_joins: the planner misjudges its joins, and a nested loop could take hours.
    - index: what follows `create index on` its table.
    - python_step: under `dasy run`, this step of Python's is a parent too. #}
 {% macro dasy_build_step(sql, is_check=false) %}
@@ -47,6 +48,7 @@
             select {{ store }}.claim_run({{ run_key }}, hold => false);
             {% if flags.FULL_REFRESH %}
                 delete from {{ store }}.steps;
+                update {{ store }}.claim set is_full_refresh = true;
             {% endif %}
         {% endif %}
         select {{ store }}.begin_step(
@@ -63,6 +65,9 @@
 
     {% if load_result('begin_step').data[0][0] %}
         {% call statement('main') %}
+            {% if meta.hash_joins %}
+                set local enable_nestloop = off;
+            {% endif %}
             drop table if exists {{ this }} cascade;
             create unlogged table {{ this }} as
             {{ sql }}

@@ -36,7 +36,7 @@
             case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
                 as geom_digest
         from ({{ dasy.dasy_select(kind, loaded) }}) as selected
-        offset 0
+        {{ dasy.dasy_fence() }}
     ) as hashed
 {% endmacro %}
 

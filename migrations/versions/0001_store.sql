@@ -30,6 +30,7 @@ create table dasy_store.claim (
     run_key text not null,
     settings_digest text,
     is_held boolean not null,
+    is_full_refresh boolean not null default false,
     claimed_by text not null,
     started_at timestamptz not null,
     outcome text

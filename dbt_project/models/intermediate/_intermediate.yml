@@ -30,10 +30,10 @@ models:
       - {name: copies, description: How many identical rows the parcel stands for.}
 
   - name: int_dasy__block_cells
-    description: One row per block and grid cell that its bounds touch, keyed by block_key and cell.
+    description: One row per block and grid cell that its bounds touch, keyed by block_key, cell_x and cell_y.
     columns:
-      - name: cell
-        description: The cell's column and row, in one number.
+      - name: side
+        description: The width of every cell, in the blocks' CRS.
         data_tests: [not_null]
 
   - name: int_dasy__holders

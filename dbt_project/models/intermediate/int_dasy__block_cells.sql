@@ -16,7 +16,8 @@ select
     blocks.block_key,
     blocks.bounds,
     grid.side,
-    (x << 32) + y as cell
+    x::double precision as cell_x,
+    y::double precision as cell_y
 from blocks
 cross join grid
 cross join generate_series(

@@ -30,7 +30,7 @@ published as (
     select * from {{ source('dasy_store', 'blocks') }}
     where
         valid_to is null
-        and not (select run.is_full_refresh from {{ ref('stg_dasy__run') }} as run)
+        and not {{ dasy.dasy_store() }}.is_full_refresh()
 ),
 
 salt as (

@@ -1,5 +1,7 @@
 {{ config(materialized='ephemeral') }}
 -- Keys ascend with ids, so a point on a shared edge goes to the lowest id.
+{% set side = dasy.dasy_value(ref('int_dasy__block_cells'), 'side') ~ '::float8' %}
+
 with cells as not materialized (
     select * from {{ ref('int_dasy__block_cells') }}
 ),
@@ -8,31 +10,33 @@ blocks as not materialized (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
-transformed as (
+points as (
     select
         shape_key,
-        st_transform(point, (select crs.block_srid from {{ ref('stg_dasy__crs') }} as crs)) as point
+        st_transform(point, {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer) as point
     from {{ ref('stg_dasy__parcel_rows') }}
     where point is not null
     {{ dasy.dasy_fence() }}
 ),
 
-points as (
+places as (
     select
         *,
-        point::point as place,
-        (floor(st_x(point) / (select cells.side from cells limit 1))::bigint << 32)
-        + floor(st_y(point) / (select cells.side from cells limit 1))::bigint as cell
-    from transformed
+        point::point as place
+    from points
     {{ dasy.dasy_fence() }}
 ),
 
 candidates as (
     select
-        points.*,
+        places.*,
         cells.block_key
-    from points
-    inner join cells on points.cell = cells.cell and points.place <@ cells.bounds
+    from places
+    inner join cells
+        on
+            floor(places.place[0] / {{ side }}) = cells.cell_x
+            and floor(places.place[1] / {{ side }}) = cells.cell_y
+            and places.place <@ cells.bounds
     {{ dasy.dasy_fence() }}
 ),
 

@@ -1,3 +1,4 @@
+{{ config(meta={'hash_joins': true}) }}
 -- depends_on: {{ ref('int_dasy__class_checks') }}
 with parcel_rows as not materialized (
     select * from {{ ref('stg_dasy__parcel_rows') }}
@@ -54,7 +55,9 @@ in_excluded_area as (
     inner join {{ ref('stg_dasy__excluded_areas') }} as areas
         on st_intersects(
             areas.geom,
-            st_transform(parcel_rows.point, (select crs.block_srid from {{ ref('stg_dasy__crs') }} as crs))
+            st_transform(
+                parcel_rows.point, {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer
+            )
         )
     where {{ dasy.dasy_setting('exclude_areas') | length > 0 }}
 ),

@@ -1,9 +1,10 @@
+{{ config(meta={'hash_joins': true}) }}
 -- Rows whose id does not tell them apart are keyed by their content, which no order can change.
 with parcel_rows as not materialized (
     select * from {{ ref('stg_dasy__parcel_rows') }}
 ),
 
-repeated_ids as (
+repeated_ids as materialized (
     select parcel_id from parcel_rows
     group by parcel_id
     having count(*) > 1

@@ -26,7 +26,7 @@ salt as (
     select
         md5(row(
             run.settings - array['keep_runs', 'max_shrink', 'allow_shrink'],
-            models.model - array['run_id', 'interval', 'ranking', 'ols'],
+            models.model - array['run_id', 'interval', 'validation', 'ols'],
             (select installation.digest from {{ source('dasy_store', 'installation') }} as installation),
             (
                 select array_agg(classes order by classes.class_key)
@@ -64,6 +64,6 @@ select
     digested.global_coefficients
 from digested
 full join published on digested.block_id = published.block_id
-where digested.digest is distinct from published.digest or (select run.is_full_refresh from run)
+where digested.digest is distinct from published.digest or {{ dasy.dasy_store() }}.is_full_refresh()
 union all
 values (0, null, null::bigint, null::bigint, null::double precision [], null::double precision [])

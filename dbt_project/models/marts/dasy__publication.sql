@@ -15,7 +15,7 @@ select {{ dasy.dasy_store() }}.publish(
     block_ids => (
         select array_agg(stale.block_id::text)
         from {{ ref('int_dasy__stale_blocks') }} as stale
-        where not (select run.is_full_refresh from {{ ref('stg_dasy__run') }} as run)
+        where not {{ dasy.dasy_store() }}.is_full_refresh()
     ),
     keep => {{ dasy.dasy_setting('keep_runs') | int }}
 ) as run_id

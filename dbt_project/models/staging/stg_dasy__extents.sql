@@ -1,31 +1,31 @@
-with geometries as (
+with bounds as (
     select
         'parcels' as table_name,
-        point as geom
+        st_srid(point) as srid,
+        count(*) as row_count,
+        st_makebox2d(
+            st_point(min(st_x(point)), min(st_y(point))),
+            st_point(max(st_x(point)), max(st_y(point)))
+        ) as box
     from {{ ref('stg_dasy__parcel_rows') }}
+    where point is not null
+    group by st_srid(point)
     union all
     select
         'blocks' as table_name,
-        geom
-    from {{ ref('stg_dasy__block_rows') }}
-),
-
-boxes as (
-    select
-        table_name,
         st_srid(geom) as srid,
         count(*) as row_count,
         st_extent(geom) as box
-    from geometries
+    from {{ ref('stg_dasy__block_rows') }}
     where geom is not null
-    group by table_name, st_srid(geom)
+    group by st_srid(geom)
 ),
 
 located as (
     select
         *,
         {{ dasy.dasy_store() }}.on_earth(st_setsrid(box::geometry, srid)) as degrees
-    from boxes
+    from bounds
 )
 
 select

@@ -1,4 +1,4 @@
-{{ config(meta={'source': 'parcels'}) }}
+{{ config(meta={'source': 'parcels', 'hash_joins': true}) }}
 -- A published parcel with the same id and geometry keeps its block while the layout stands. Its
 -- geometry is then left aside, and it goes on as a parcel that names its block.
 -- Each fence keeps a geometry from being computed twice.
@@ -20,12 +20,9 @@ published as (
     where
         valid_to is null
         and place_key is not null
-        and not (select run.is_full_refresh from {{ ref('stg_dasy__run') }} as run)
-        and (select layouts.layout from {{ ref('stg_dasy__layout') }} as layouts) = (
-            select runs.layout from {{ source('dasy_store', 'runs') }} as runs
-            order by runs.run_id desc
-            limit 1
-        )
+        and not {{ dasy.dasy_store() }}.is_full_refresh()
+        and {{ dasy.dasy_store() }}.published_layout()
+        = {{ dasy.dasy_value(ref('stg_dasy__layout'), 'layout') }}
 ),
 
 flattened as (
@@ -81,8 +78,10 @@ select
     coalesce(aux_class, '') collate "C" as aux_codes,
     unit_type,
     unreadable,
-    {{ 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' }}(
-        shape
-    ) as point,
+    case
+        -- Repair can leave nothing.
+        when not st_isempty(shape)
+            then {{ 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' }}(shape)
+    end as point,
     {{ dasy.dasy_polygons('shape') }} as outline
 from repaired

@@ -9,6 +9,4 @@
     {% do settings.update({name: areas}) %}
 {% endfor %}
 
-select
-    {{ dasy.dasy_json(settings) }} as settings,
-    {{ flags.FULL_REFRESH is true }} as is_full_refresh
+select {{ dasy.dasy_json(settings) }} as settings

@@ -1,0 +1,63 @@
+"""Sample a GeoTIFF of any size, a window at a time. It needs the extra `raster`."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dasy_db.errors import InputError
+from dasy_db.files import limits
+
+_WINDOW = 1024
+
+
+class Grid:
+    """The first band of a raster."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        self.crs: str | None = dataset.crs.to_wkt() if dataset.crs else None
+
+    def corners(self) -> list[tuple[float, float]]:
+        width, height = self._dataset.width, self._dataset.height
+        return [self._dataset.transform * at for at in ((0, 0), (width, 0), (width, height), (0, height))]
+
+    def sample(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The value under each point, or NaN where there is none."""
+        dataset, values = self._dataset, np.full(len(x), np.nan)
+        column, row = np.floor(~dataset.transform * (x, y))
+        inside = np.flatnonzero(
+            (column >= 0) & (column < dataset.width) & (row >= 0) & (row < dataset.height)
+        )
+        cells = np.column_stack([row[inside], column[inside]]).astype(int)
+        windows, window_of = np.unique(cells // _WINDOW * _WINDOW, axis=0, return_inverse=True)
+        order = np.argsort(window_of.ravel(), kind="stable")
+        members = np.split(order, np.cumsum(np.bincount(window_of.ravel()))[:-1])
+        for (top, left), own in zip(windows, members, strict=False):
+            reach = np.minimum([top + _WINDOW, left + _WINDOW], dataset.shape)
+            read = dataset.read(1, window=((top, reach[0]), (left, reach[1])), masked=True)
+            values[inside[own]] = read.astype(float).filled(np.nan)[*(cells[own] - [top, left]).T]
+        return np.asarray(values * dataset.scales[0] + dataset.offsets[0])
+
+
+@contextmanager
+def open_grid(path: Path) -> Iterator[Grid]:
+    try:
+        import rasterio
+    except ImportError:
+        raise InputError("A GeoTIFF needs an extra. Run: pip install 'dasy-db[raster]'") from None
+    try:
+        limits.check_size(path)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", rasterio.errors.NotGeoreferencedWarning)
+            dataset = rasterio.open(path.resolve(), driver="GTiff")
+        with dataset:
+            if dataset.count > 1:
+                raise InputError(f"{path.name} has {dataset.count} bands. Save the depths alone.")
+            yield Grid(dataset)
+    except (OSError, rasterio.errors.NotGeoreferencedWarning) as error:
+        raise InputError(f"{path.name} cannot be read as a GeoTIFF ({error}). Export it again.") from None

@@ -1,0 +1,72 @@
+// What only the served map can do: explain a parcel, and count the people in a drawn area.
+
+async function ask(path, options) {
+  try {
+    const response = await fetch(path, options);
+    const answer = await response.json();
+    return response.ok ? { answer } : { problem: answer };
+  } catch {
+    return { problem: "The map's server has stopped. Run dasy map again." };
+  }
+}
+
+handlers.explain = async (parcel) => {
+  const { answer, problem } = await ask(`/explain/${parcel.parcel_key}`);
+  return answer ?? [[problem]];
+};
+
+let corners = null;
+handlers.isBusy = () => corners !== null;
+
+function outline(points) {
+  const dots = { type: "MultiPoint", coordinates: points };
+  const ring = { type: "Polygon", coordinates: [[...points, points[0]]] };
+  const geometries = points.length > 1 ? [dots, ring] : points.length ? [dots] : [];
+  const features = geometries.map((geometry) => ({ type: "Feature", properties: {}, geometry }));
+  map.getSource("drawn").setData({ type: "FeatureCollection", features });
+  return ring;
+}
+
+function describeArea(found) {
+  const lines = [`${number(found.population, 1)} people live in this area.`];
+  if (found.population_low !== null) {
+    lines.push(`90% interval: ${number(found.population_low, 0)} to ${number(found.population_high, 0)}.`);
+  }
+  lines.push(`It holds ${number(found.parcels, 0)} parcels.`);
+  if (found.population_by_area >= 0.05) {
+    lines.push(`${number(found.population_by_area, 1)} of the people are on no parcel, and count by area.`);
+  }
+  if (found.outside_share >= 0.01) {
+    lines.push(`${number(100 * found.outside_share, 0)}% of it is outside the study area.`);
+  }
+  return lines;
+}
+
+async function toggleDrawing() {
+  const drawn = corners;
+  corners = drawn ? null : [];
+  $("draw").textContent = corners ? "Count people" : "Draw an area";
+  $("draw").setAttribute("aria-pressed", Boolean(corners));
+  map.getCanvas().style.cursor = corners ? "crosshair" : "";
+  map.doubleClickZoom[corners ? "disable" : "enable"]();
+  if (!drawn || drawn.length < 3) {
+    outline([]);
+    showDetails([drawn ? "An area needs three corners." : "Click each corner, then Count people."]);
+    return;
+  }
+  showDetails(["Counting…"]);
+  const body = JSON.stringify(outline(drawn));
+  const { answer, problem } = await ask("/exposure", { method: "POST", body });
+  showDetails(answer ? describeArea(answer) : [problem]);
+}
+
+map.on("load", () => {
+  map.addSource("drawn", { type: "geojson", data: { type: "FeatureCollection", features: [] } });
+  map.addLayer({ id: "drawn edge", type: "line", source: "drawn", paint: { "line-width": 2 } });
+  map.addLayer({ id: "drawn corners", type: "circle", source: "drawn", paint: { "circle-radius": 4 } });
+  map.on("click", ({ lngLat }) => {
+    corners?.push(lngLat.toArray());
+    if (corners) outline(corners);
+  });
+  $("draw").addEventListener("click", toggleDrawing);
+});

@@ -1,0 +1,186 @@
+"""Count the people in each zone of a file, or in each band of a flood's depth."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+
+import pyarrow as pa
+import shapely
+
+from dasy_db.database.connection import Database
+from dasy_db.files import writer
+from dasy_db.progress import Progress, silent
+from dasy_db.settings import Settings
+from dasy_db.workflow import depths
+from dasy_db.workflow.areas import as_ewkb, read_areas
+from dasy_db.workflow.loading import File, as_names
+from dasy_db.workflow.published import published
+
+OUTSIDE = "outside all zones"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """What is inside a zone. docs/exposure.md describes each field."""
+
+    name: str
+    population: float
+    population_low: float | None
+    population_high: float | None
+    parcels: float
+    improvement_value: float
+    population_by_area: float
+    unknown_parcels: int
+    counts: dict[str, float | None]
+    outside_share: float | None = None
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The zones, and last the rest of the study area. Unless zones overlap they make `population`."""
+
+    by: str
+    zones: list[Zone]
+    population: float
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """A file of polygons grouped by the column `by`, or a GeoTIFF of depths cut into `bands`."""
+
+    file: Path
+    by: str | None = None
+    layers: Sequence[str] = ()
+    crs: str | None = None
+    by_area: bool = False
+    bands: Sequence[float] = depths.BANDS
+
+    def shapes(self) -> dict[str, shapely.Geometry]:
+        """Each zone's polygons, merged. A grid of depths has none."""
+        if depths.is_grid(self.file):
+            return {}
+        groups = defaultdict(list)
+        for name, shape in read_areas(self.file, self.by, self.layers, self.crs):
+            groups[name or ("(blank)" if self.by else self.file.stem)].append(shape)
+        in_order = sorted(groups, key=lambda name: (len(name) if name.isdigit() else 99, name))
+        return {name: _union(groups[name]) for name in in_order}
+
+
+def exposure(
+    zones: File,
+    settings: Settings | None = None,
+    *,
+    by: str | None = None,
+    layers: str | Sequence[str] = (),
+    crs: str | None = None,
+    by_area: bool = False,
+    bands: Sequence[float] = depths.BANDS,
+    out: File | None = None,
+    progress: Progress = silent,
+) -> Exposure:
+    """Count the people in `zones`, and write the table to `out` if that is given.
+
+    Polygons with the same value of `by` are one zone; without it, all are. A parcel counts by its
+    point, or `by_area`. A GeoTIFF of depths is cut at the depths in `bands`.
+    """
+    if out:
+        writer.check_destination(Path(out))
+    zoning = Zoning(Path(zones), by, as_names(layers), crs, by_area, bands)
+    shapes = zoning.shapes()
+    with published(settings) as database:
+        result = count_zones(database, zoning, shapes, progress)
+    if out:
+        _write(result, shapes, Path(out))
+    return result
+
+
+def count_zones(
+    database: Database, zoning: Zoning, shapes: dict[str, shapely.Geometry], progress: Progress
+) -> Exposure:
+    def inside(name: str, shape: shapely.Geometry) -> Zone:
+        query = "select * from dasy.exposure(%s::geometry, %s)"
+        return Zone(name, **database.rows(query, [as_ewkb(shape), zoning.by_area])[0])
+
+    if shapes:
+        zones, notes = [], []
+        for name, shape in shapes.items():
+            progress("Counting", len(zones), len(shapes) + 1)
+            zones.append(inside(name, shape))
+        every = zones[0] if len(zones) == 1 else inside("", _union(list(shapes.values())))
+    else:
+        rows, notes = depths.count_bands(database, zoning.file, zoning.crs, zoning.bands, progress)
+        *zones, every = (Zone(name, **row) for name, row in rows.items())
+
+    rest = _rest(database, every)
+    twice = sum(zone.population for zone in zones) - every.population
+    if twice >= 0.5:
+        notes.append(f"Zones overlap, and count {twice:,.0f} people more than once between them.")
+    if reaching := [zone for zone in zones if (zone.outside_share or 0) >= 0.01]:
+        shares = ", ".join(f"{zone.name} ({zone.outside_share:.0%})" for zone in reaching[:10])
+        notes.append(f"Partly outside the study area, where no one is counted: {shares}.")
+    if every.unknown_parcels:
+        notes.append(f"{every.unknown_parcels:,} parcels in the zones have no estimate.")
+    if unmapped := database.value(
+        "select sum(unallocated_population + unlocated_population) from dasy.block_population"
+        " where geom is null"
+    ):
+        notes.append(f"{unmapped:,.0f} people have no place on the map, and count as outside.")
+    by = zoning.by or "zone" if shapes else "depth"
+    return Exposure(by, [*zones, rest], every.population + rest.population, notes)
+
+
+def _union(shapes: list[shapely.Geometry]) -> shapely.Geometry:
+    valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    return shapely.union_all(valid)
+
+
+def _rest(database: Database, every: Zone) -> Zone:
+    """Everything less the zones. Its error is theirs, the other way."""
+    whole = database.rows(
+        """
+        select *
+        from (select placed_population + unallocated_population as people from dasy.runs
+              where is_current) as run,
+            (select coalesce(sum(unallocated_population + unlocated_population), 0) as by_area
+             from dasy.block_population) as blocks,
+            (select
+                count(*) filter (where allocation <> 'not_a_parcel') as parcels,
+                count(*) filter (where population is null) as unknown,
+                coalesce(sum(improvement_value), 0) as value
+             from dasy.parcel_population) as parcels
+        """
+    )[0]
+    counts = database.execute(
+        "select count_name, sum(value) from dasy.block_counts group by 1 order by 1"
+    )
+    low, high = every.population_low, every.population_high
+    return Zone(
+        name=OUTSIDE,
+        population=max(whole["people"] - every.population, 0),
+        population_low=None if high is None else max(whole["people"] - high, 0),
+        population_high=None if low is None else max(whole["people"] - low, 0),
+        parcels=whole["parcels"] - every.parcels,
+        improvement_value=whole["value"] - every.improvement_value,
+        population_by_area=max(whole["by_area"] - every.population_by_area, 0),
+        unknown_parcels=whole["unknown"] - every.unknown_parcels,
+        counts={name: value and value - (every.counts.get(name) or 0) for name, value in counts},
+    )
+
+
+def _write(result: Exposure, shapes: dict[str, shapely.Geometry], path: Path) -> None:
+    rows = [asdict(zone) for zone in result.zones]
+    measures = [found.name for found in fields(Zone) if found.name not in ("name", "counts")]
+    columns = {name: pa.array([row[name] for row in rows], pa.float64()) for name in measures}
+
+    def free(name: str) -> str:
+        return free(f"{name}_") if name.lower() in {*map(str.lower, columns), "fid", "geometry"} else name
+
+    columns = {free(result.by): pa.array([row["name"] for row in rows])} | columns
+    for name in result.zones[-1].counts:
+        columns[free(name)] = pa.array([row["counts"].get(name, 0) for row in rows], pa.float64())
+    if shapes and path.suffix.lower() != ".csv":
+        columns["geometry"] = pa.array([*shapely.to_wkb(list(shapes.values())), None], pa.binary())
+    table = pa.table(columns)
+    writer.write_table(path, "exposure", table.schema, iter([table]), "Unknown")

@@ -1,0 +1,120 @@
+"""Serve the map to a browser on this machine."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import Any
+
+from dasy_db import pages
+from dasy_db.database.connection import connect
+from dasy_db.errors import DasyError, InputError
+from dasy_db.settings import Settings
+from dasy_db.workflow.exposure import Zoning
+from dasy_db.workflow.loading import File, as_names
+from dasy_db.workflow.map_view import map_view
+from dasy_db.workflow.published import published
+
+_LONGEST_POLYGON_BYTES = 1_000_000
+
+# Stacked parcels share a point, and a click means them all.
+_EXPLAIN = """
+    select json_agg(dasy.explain(parcel_key))::text
+    from (
+        select others.parcel_key
+        from dasy.parcel_population as clicked
+        inner join dasy.parcel_population as others
+            on others.geom && clicked.geom and st_equals(others.geom, clicked.geom)
+        where clicked.parcel_key = %s::bigint
+        order by others.population desc nulls last, others.parcel_id
+        limit 3
+    ) as stacked
+"""
+_EXPOSURE = "select to_json(found)::text from dasy.exposure(st_geomfromgeojson(%s::text)) as found"
+
+
+class MapServer(ThreadingHTTPServer):
+    """Listens on loopback only. Call `serve_forever`."""
+
+    def __init__(self, settings: Settings, zones: dict[str, Any], port: int) -> None:
+        self.settings, self.zones = settings, zones
+        super().__init__(("127.0.0.1", port), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}/"
+
+    def page(self) -> str:
+        with published(self.settings) as database:
+            run = database.rows("select * from dasy.runs where is_current")[0]
+            return pages.render("map.html", run=run, view=map_view(database, self.zones))
+
+    def ask(self, query: str, *parameters: Any) -> Any:
+        with connect(self.settings) as database:
+            return database.value(query, parameters)
+
+
+@contextmanager
+def map_server(
+    settings: Settings | None = None,
+    *,
+    zones: File | None = None,
+    by: str | None = None,
+    layers: str | Sequence[str] = (),
+    crs: str | None = None,
+    port: int = 8765,
+) -> Iterator[MapServer]:
+    """A server for the map of whatever is published, with `zones` laid over it."""
+    settings = settings or Settings.read()
+    shapes = Zoning(Path(zones), by, as_names(layers), crs).shapes() if zones else {}
+    try:
+        server = MapServer(settings, shapes, port)
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used: {error.strerror}. Give --port another.") from None
+    with server, connect(settings):  # The connection keeps a private cluster up.
+        server.page()
+        yield server
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: MapServer
+
+    def do_GET(self) -> None:
+        # Another site's page could reach loopback under a name of its own.
+        if not re.fullmatch(r"(127\.0\.0\.1|localhost)(:\d+)?", self.headers.get("Host", "")):
+            return self.send_error(HTTPStatus.FORBIDDEN)
+        try:
+            self._send(HTTPStatus.OK, *self._answer())
+        except FileNotFoundError:
+            self.send_error(HTTPStatus.NOT_FOUND)
+        except DasyError as error:
+            self._send(HTTPStatus.UNPROCESSABLE_ENTITY, "application/json", json.dumps(str(error)))
+        return None
+
+    do_POST = do_GET
+
+    def _answer(self) -> tuple[str, str | bytes]:
+        if self.path == "/":
+            return "text/html; charset=utf-8", self.server.page()
+        if tile := re.fullmatch(r"/tiles/(\d\d?)/(\d{1,7})/(\d{1,7})", self.path):
+            query = "select dasy.tiles(%s::integer, %s::integer, %s::integer)"
+            return "application/vnd.mapbox-vector-tile", self.server.ask(query, *tile.groups())
+        if key := re.fullmatch(r"/explain/(-?\d{1,19})", self.path):
+            return "application/json", self.server.ask(_EXPLAIN, key[1]) or "[]"
+        length = self.headers.get("Content-Length", "")
+        if self.path == "/exposure" and length.isdecimal() and int(length) < _LONGEST_POLYGON_BYTES:
+            polygon = self.rfile.read(int(length)).decode(errors="replace")
+            return "application/json", self.server.ask(_EXPOSURE, polygon)
+        raise FileNotFoundError
+
+    def _send(self, status: HTTPStatus, kind: str, body: str | bytes) -> None:
+        content = body.encode() if isinstance(body, str) else body
+        with suppress(ConnectionError):  # A map drops the tiles that it has moved away from.
+            self.send_response(status)
+            self.send_header("Content-Type", kind)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            self.wfile.write(content)
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Requests are not logged."""

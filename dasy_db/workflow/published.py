@@ -1,0 +1,22 @@
+"""Read one published run, whatever is published meanwhile."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from psycopg import IsolationLevel
+
+from dasy_db.database.connection import Database
+from dasy_db.database.schema import connect_ready
+from dasy_db.errors import InputError
+from dasy_db.settings import Settings
+
+
+@contextmanager
+def published(settings: Settings | None) -> Iterator[Database]:
+    """A connection that needs only the reader role, in a transaction that sees one run."""
+    with connect_ready(settings or Settings.read(), to_read=True) as database:
+        database.connection.isolation_level = IsolationLevel.REPEATABLE_READ
+        with database.connection.transaction():
+            if not database.value("select count(*) from dasy.runs"):
+                raise InputError("No result is published yet. Run `dasy run` first.")
+            yield database

@@ -1,0 +1,65 @@
+create or replace function dasy.explain(wanted_key bigint)
+returns text[]
+language sql
+stable
+strict
+parallel safe
+set search_path from current
+as $$
+    select array_remove(array[
+        format(
+            'Parcel %s has %s.',
+            coalesce(parcel_id, 'with the key ' || parcel_key),
+            coalesce(round(parcels.population::numeric, 2) || ' people', 'no estimate')
+        ),
+        '90% interval: ' || round(population_low::numeric, 1)
+        || ' to ' || round(population_high::numeric, 1) || '.',
+        format('Its class is %s, under the scheme %s.', property_class, runs.scheme),
+        'Its block ' || block_id || ' has '
+        || coalesce(round(blocks.population::numeric) || ' people', 'an unknown population')
+        || ' and ' || blocks.parcels || case blocks.parcels when 1 then ' parcel.' else ' parcels.' end,
+        case allocation
+            when 'model' then format('The method %s gives it a weight of %s%s.', runs.method, shown.weight,
+                case runs.method
+                    when 'local' then ': people per parcel of its class in the blocks nearby'
+                    when 'global' then ': people per parcel of its class in all blocks'
+                    when 'regions' then ': people per parcel of its class in its region'
+                    when 'ecosystem' then ': people per parcel of its class in like blocks'
+                    when 'household_size' then ': for a home, the block''s mean household size'
+                    when 'calibrated' then ', from its fine class and size'
+                    when 'household' then ', from its units and the survey''s households'
+                end
+            )
+            when 'global' then 'All the block''s own weights were 0, so it takes the global fit''s, '
+                || shown.weight || '.'
+            when 'improved' then 'All the block''s weights were 0, so improved parcels share equally.'
+            when 'equal' then 'All the block''s weights were 0, so its parcels share equally.'
+            when 'not_a_parcel' then 'Its id marks it as a right of way, a gap or water.'
+            when 'no_block' then 'It is in no block.'
+            when 'excluded' then 'The settings exclude it.'
+        end,
+        case
+            when not runs.is_conserving then 'This run is not scaled to each block''s count.'
+            when blocks.population > 0 and allocation <> 'not_a_parcel' then
+                'The block''s weights sum to ' || shown.total || ', so it gets '
+                || round(blocks.population::numeric) || ' x ' || shown.weight || ' / ' || shown.total
+                || ' = ' || round(parcels.population::numeric, 2) || '.'
+        end,
+        (
+            select string_agg(kind, ', ' order by kind) from dasy.finding_rows
+            where row_key = parcel_key
+        ) || ': see the view findings.'
+    ], null)
+    from dasy.parcel_population as parcels
+    left join dasy.block_population as blocks using (block_id)
+    inner join dasy.runs on runs.is_current
+    cross join lateral (
+        select
+            trim_scale(round(parcels.weight::numeric, 3)) as weight,
+            trim_scale(round(blocks.total_weight::numeric, 3)) as total
+    ) as shown
+    where parcel_key = wanted_key;
+$$;
+
+comment on function dasy.explain(bigint) is
+'How a parcel''s population came about, in sentences.';

@@ -1,0 +1,76 @@
+create or replace function dasy.exposure(
+    zone geometry,
+    by_area boolean default false,
+    out population double precision,
+    out population_low double precision,
+    out population_high double precision,
+    out parcels double precision,
+    out improvement_value double precision,
+    out population_by_area double precision,
+    out unknown_parcels bigint,
+    out counts jsonb,
+    out outside_share double precision
+)
+language plpgsql
+stable
+strict
+parallel safe
+set search_path from current
+set jit = off
+set max_parallel_workers_per_gather = 0
+as $$
+declare
+    cut constant record := dasy.zone_pieces(zone);
+    found_parcels record;
+    found_blocks record;
+begin
+    select array_agg(parcel_key) as keys, array_agg(part) as parts
+    into found_parcels
+    from (
+        select parcel_key, 1 as part
+        from unnest(cut.nudged) as piece
+        inner join dasy.parcel_population on st_intersects(piece, geom)
+        where not by_area or outline is null
+        union all
+        select
+            parcel_key,
+            case
+                when st_covers(piece, outline) then 1
+                else st_area(st_intersection(piece, st_makevalid(outline))) / st_area(outline)
+            end
+        from unnest(cut.pieces) as piece
+        inner join dasy.parcel_population on st_intersects(piece, outline)
+        where by_area and st_area(outline) > 0
+    ) as met;
+
+    select
+        array_agg(block_id) as ids,
+        array_agg(shared / whole) as parts,
+        coalesce(sum(shared) filter (where is_known), 0) as covered
+    into found_blocks
+    from (
+        select
+            block_id,
+            blocks.population is not null as is_known,
+            st_area(geom) as whole,
+            st_area(case when st_covers(piece, geom) then geom else st_intersection(piece, geom) end)
+                as shared
+        from unnest(cut.pieces) as piece
+        inner join dasy.block_population as blocks on st_intersects(piece, geom)
+        where st_area(geom) > 0
+        offset 0
+    ) as met;
+
+    select * into
+        population, population_low, population_high, parcels, improvement_value,
+        population_by_area, unknown_parcels, counts
+    from dasy.people_on(found_parcels.keys, found_parcels.parts, found_blocks.ids, found_blocks.parts);
+    select round(greatest(1 - found_blocks.covered / sum(st_area(piece)), 0) * 1e6) / 1e6
+    into outside_share
+    from unnest(cut.pieces) as piece;
+end;
+$$;
+
+comment on function dasy.exposure(geometry, boolean) is
+'All that is inside a polygon in any CRS: by each parcel''s point, or by the share of its area. '
+'outside_share is how much of the polygon lies in no block of known population.';

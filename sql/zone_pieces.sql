@@ -1,0 +1,47 @@
+create or replace function dasy.zone_pieces(
+    zone geometry, out pieces geometry[], out nudged geometry[]
+)
+language plpgsql
+stable
+strict
+parallel safe
+set search_path from current
+as $$
+declare
+    metres double precision;
+begin
+    if st_srid(zone) = 0 and not st_isempty(zone) then
+        raise exception 'dasy input: The zone has no CRS. Give it one with ST_SetSRID.';
+    elsif st_dimension(zone) < 2 and not st_isempty(zone) then
+        raise exception 'dasy input: The zone has no area. Pass a polygon, or use ST_Buffer.';
+    elsif not exists (select from dasy.runs) then
+        raise exception 'dasy input: No result is published yet. Run dasy run or dbt run.';
+    elsif not exists (select from dasy.block_population where geom is not null)
+        and not exists (select from dasy.parcel_population where geom is not null)
+    then
+        raise exception 'dasy input: The result has no geometry. Load parcels or blocks with some.';
+    elsif st_isempty(zone) then
+        return;
+    end if;
+
+    zone := st_collectionextract(st_force2d(st_forcesfs(zone)), 3);
+    if st_srid(zone) <> 4326 then
+        -- A straight edge is a curve in degrees, from which a chord of 100 m strays under 1 mm.
+        metres := 111000 * st_perimeter(st_transform(st_envelope(zone), 4326));
+        zone := st_segmentize(zone, greatest(
+            st_perimeter(st_envelope(zone)) * 100 / greatest(metres, 1), st_perimeter(zone) / 50000, 1e-9
+        ));
+        zone := st_transform(zone, 4326);
+    end if;
+    if not st_isvalid(zone, 0) then
+        zone := st_makevalid(zone, 'method=structure keepcollapsed=false');
+    end if;
+    select array_agg(piece), array_agg(st_translate(piece, -2.3e-8, -1.3e-8))
+    into pieces, nudged
+    from st_subdivide(zone, 128) as piece;
+end;
+$$;
+
+comment on function dasy.zone_pieces(geometry) is
+'A polygon in any CRS as small valid pieces in EPSG:4326, which indexes search quickly. '
+'Test points against the nudged ones: moved by 2 mm, a boundary has each point on one side only.';

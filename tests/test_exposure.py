@@ -1,0 +1,140 @@
+"""People in zones: by hand on a row of blocks, and for Cambridge against GeoPandas."""
+
+import csv
+import json
+
+import geopandas
+import numpy as np
+import pytest
+import rasterio
+import shapely
+from cities import load_city
+from support import CRS, SOUTH, WEST, block, box, parcel
+
+import dasy_db
+from dasy_db.errors import InputError
+
+
+@pytest.fixture(scope="class")
+def row(new_site):
+    """Four lots of 25 m with 2 people each, 40 people on no parcel, and a block of unknown size."""
+    site = new_site()
+    site.load_blocks([block("A", 8, 0, old=4), block("B", 40, 100, old=10), block("C", None, 200)], counts="old")
+    lots = [parcel(f"lot{n}", 0, wkt=box(25 * n, width=25), value=1000 * (n + 1)) for n in range(4)]
+    site.run([*lots, parcel("unknown", 250)])
+    return site
+
+
+def zones_file(site, zones, name="zones.gpkg"):
+    shapes = shapely.from_wkt([wkt for _, wkt in zones])
+    frame = geopandas.GeoDataFrame({"kind": [kind for kind, _ in zones]}, geometry=shapes, crs=CRS)
+    frame.to_file(site.folder / name)
+    return site.folder / name
+
+
+def exposure(site, wkt, by_area=False):
+    query = "select to_json(e) from dasy.exposure(st_geomfromtext(%s, 3071), %s) as e"
+    return site.value(query, [wkt, by_area])
+
+
+class TestByHand:
+    def test_every_sum_by_point(self, row):
+        found = exposure(row, box(60, width=65))
+        assert found.pop("counts") == pytest.approx({"old": 2 + 2.5}, rel=1e-4)
+        assert found == pytest.approx(
+            {
+                **{"population": 4 + 10, "population_low": None, "population_high": None},
+                **{"parcels": 2, "improvement_value": 7000, "population_by_area": 10},
+                **{"unknown_parcels": 0, "outside_share": 0},
+            },
+            abs=1e-3,
+        )
+
+    def test_by_the_share_of_a_parcels_area(self, row):
+        found = exposure(row, box(10, width=20), by_area=True)
+        assert (found["population"], found["parcels"]) == pytest.approx((1.6, 0.8), rel=1e-4)
+
+    def test_a_zone_that_reaches_past_what_is_known_says_so(self, row):
+        found = exposure(row, box(0, width=400))
+        assert (found["outside_share"], found["unknown_parcels"]) == (pytest.approx(0.5, abs=1e-3), 1)
+        assert found["population"] == pytest.approx(48, rel=1e-5)
+
+    def test_a_parcel_on_a_shared_boundary_or_under_two_polygons_counts_once(self, row):
+        zones = [("west", box(0, width=37.5)), ("east", box(37.5, width=40)), ("east", box(50, width=50))]
+        result = dasy_db.exposure(zones_file(row, zones), row.settings(), by="kind")
+        assert {zone.name: zone.population for zone in result.zones} == pytest.approx(
+            {"east": 6, "west": 2, "outside all zones": 40}, abs=1e-3
+        )
+        assert result.notes == []
+
+    def test_zones_that_overlap_each_count_in_full(self, row):
+        file = zones_file(row, [("near", box(0, width=50)), ("far", box(0, width=75))])
+        result = dasy_db.exposure(file, row.settings(), by="kind")
+        assert [zone.population for zone in result.zones] == pytest.approx([6, 4, 42])
+        assert "count 4 people more than once" in result.notes[0]
+
+    def test_the_command_prints_and_writes_names_as_text(self, row):
+        file = zones_file(row, [("=1+1", box(0, width=50)), (None, box(50, width=25))])
+        printed = row.dasy("exposure", file, "--by", "KIND", "--out", "out.csv").stdout
+        assert "outside all zones" in printed
+        with (row.folder / "out.csv").open() as written:
+            found = [(r["KIND"], float(r["population"]), float(r["old"])) for r in csv.DictReader(written)]
+        assert found == [("(blank)", 2, 1), ("'=1+1", 4, 2), ("outside all zones", 42, 11)]
+        with pytest.raises(InputError, match="closest names are kind"):
+            dasy_db.exposure(file, row.settings(), by="knid")
+
+    def test_depth_bands(self, row):
+        depths = np.array([[0, 0.5, 1, 7, 2, 2, -9999, 0]], dtype="float32")
+        place = rasterio.Affine(25, 0, WEST, 0, -100, SOUTH + 100)
+        shape = {"width": 8, "height": 1, "count": 1, "dtype": "float32", "nodata": -9999}
+        with rasterio.open(row.folder / "d.tif", "w", crs=CRS, transform=place, **shape) as grid:
+            grid.write(depths, 1)
+        result = json.loads(row.dasy("exposure", "d.tif", "--bands", "0,1,3", "--json").stdout)
+        assert {zone["name"]: zone["population"] for zone in result["zones"]} == pytest.approx(
+            {"over 0 to 1": 4, "over 1 to 3": 20, "over 3": 2, "outside all zones": 22}
+        )
+        with pytest.raises(InputError, match="cannot be read as a GeoTIFF"):
+            dasy_db.exposure(row.write("bad.tif", "no grid"), row.settings())
+
+    def test_explain(self, row):
+        lines = row.dasy("explain", "lot1").stdout.splitlines()
+        assert lines[0] == "Parcel lot1 has 2.00 people."
+        assert lines[-1] == "The block's weights sum to 8, so it gets 8 x 2 / 8 = 2.00."
+        assert "an unknown population" in " ".join(*dasy_db.explain("unknown", row.settings()))
+        with pytest.raises(InputError, match="No published parcel has the id nil"):
+            dasy_db.explain("nil", row.settings())
+
+
+@pytest.fixture(scope="class")
+def cambridge(new_site, real_data):
+    site = load_city(new_site(), real_data, "cambridge")
+    site.run()
+    for kind in ("parcels", "blocks"):
+        dasy_db.export(kind, site.folder / f"{kind}.parquet", site.settings())
+    return site
+
+
+class TestCambridge:
+    @pytest.mark.parametrize(
+        ("name", "by"),
+        [("flood_zones", "fld_zone"), ("zip_codes", "ZIP_CODE"), ("neighborhoods", "NAME")],
+    )
+    def test_agrees_with_geopandas_and_adds_up(self, cambridge, real_data, name, by):
+        file = real_data / "cambridge" / f"{name}.geojson"
+        zones, parcels, blocks = (
+            frame.set_geometry(frame.make_valid()).to_crs(32619)
+            for frame in (
+                geopandas.read_file(file),
+                geopandas.read_parquet(cambridge.folder / "parcels.parquet").dropna(subset="geometry"),
+                geopandas.read_parquet(cambridge.folder / "blocks.parquet"),
+            )
+        )
+        expected = {
+            zone: parcels.population[parcels.centroid.within(shape)].sum()
+            + (blocks.unallocated_population * blocks.intersection(shape).area / blocks.area).sum()
+            for zone, shape in zones.dissolve(by).geometry.items()
+        }
+        found = {z.name: z for z in dasy_db.exposure(file, cambridge.settings(), by=by).zones}
+        assert sum(zone.population for zone in found.values()) == pytest.approx(105_162, abs=0.5)
+        assert all(z.population_low <= z.population <= z.population_high for z in found.values())
+        assert {zone: found[zone].population for zone in expected} == pytest.approx(expected, abs=0.05)

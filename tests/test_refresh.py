@@ -1,0 +1,124 @@
+"""A refresh does only what has changed, and equals a full rebuild."""
+
+import random
+from contextlib import suppress
+
+import pytest
+from support import Site, village
+
+import dasy_db
+from dasy_db.errors import CheckError, ShrinkError
+from dasy_db.synthetic import generate_county, write_county
+
+SOME = "abs(hashtext(parcel_id || {n})) % 40 = 0"
+A_BLOCK = "block_id = (select block_id from gis.blocks order by hashtext(block_id || {n}) limit 1)"
+EDITS = [
+    f"update gis.parcels set property_class = '2' where {SOME}",
+    f"update gis.parcels set property_class = '1,Q', improvement_value = 0 where {SOME}",
+    f"update gis.parcels set geom = st_translate(geom, 150, 90) where {SOME}",
+    f"update gis.parcels set geom = st_translate(geom, 90000, 0) where {SOME}",
+    f"update gis.parcels set parcel_id = null where {SOME}",
+    f"update gis.parcels set block_id = (select min(block_id) from gis.blocks) where {SOME}",
+    f"delete from gis.parcels where {SOME}",
+    f"insert into gis.parcels select * from gis.parcels where {SOME}",
+    f"insert into gis.parcels (parcel_id, geom) select parcel_id, geom from gis.parcels where {SOME}",
+    "delete from gis.parcels where ctid not in (select min(ctid) from gis.parcels group by parcel_id)",
+    f"update gis.blocks set population = population + 9 where {A_BLOCK}",
+    f"update gis.blocks set population = null where {A_BLOCK}",
+    f"update gis.blocks set geom = st_buffer(geom, 60) where {A_BLOCK}",
+    f"delete from gis.blocks where {A_BLOCK}",
+]
+CHANGES = [
+    {"method": "global"},
+    {"method": "calibrated"},
+    {"method": "local", "neighbors": 9},
+    {"method": "local", "scheme": "wisconsin_detailed"},
+    {"placement": "inside"},
+    {"exclude_parcels": [f"999{n:010}" for n in range(20)]},
+    {"whole_people": True, "keep_runs": 2},
+]
+VIEWS = ["parcel_population", "block_population", "coefficients", "findings", "finding_rows"]
+
+
+def published(site):
+    """Every published row, to eight digits."""
+    found = {
+        view: site.rows(f"select to_jsonb(v) - 'run_id' from {site.schema}.{view} as v")
+        for view in VIEWS
+    }
+    found["runs"] = site.rows(
+        "select jsonb_build_object('a', parcels, 'b', blocks, 'c', placed_population, 'd', pseudo_r2)"
+        f" from {site.schema}.runs where is_current"
+    )
+    return {
+        view: sorted(
+            repr({k: round(v, 5) + 0.0 if isinstance(v, float | int) and abs(v) < 1e9 else v for k, v in row.items()})
+            for (row,) in rows
+        )
+        for view, rows in found.items()
+    }
+
+
+@pytest.mark.parametrize(("seed", "parcels"), [(1, "gis.parcels"), (2, "gis.parcel_view")])
+def test_any_sequence_of_edits_settings_and_refreshes_equals_a_full_rebuild(site, seed, parcels):
+    write_county(generate_county(1500, seed), site.folder)
+    site.load_parcels(site.folder / "parcels.gpkg")
+    site.load_blocks(site.folder / "blocks.gpkg")
+    site.execute(
+        """
+        create schema gis;
+        create table gis.parcels as table dasy_source.parcels;
+        create table gis.blocks as table dasy_source.block_rows;
+        create view gis.parcel_view as table gis.parcels
+        """
+    )
+    peer = Site(site.dsn, site.folder, "peer")
+    dasy_db.init(peer.settings())
+    rng = random.Random(seed)
+    settings = {"parcels": {"table": parcels}, "blocks": {"table": "gis.blocks"}, "neighbors": 6}
+    site.run(**settings)
+
+    edits = rng.sample(EDITS, len(EDITS))
+    for turn in range(7):
+        for edit in edits[2 * turn : 2 * turn + 2]:
+            site.execute(edit.format(n=rng.randrange(3)))
+        if turn % 3 == 2:
+            settings |= rng.choice(CHANGES)
+        if turn == 3:
+            dasy_db.rollback(settings=site.settings())
+        if turn == 4:
+            with suppress(ShrinkError):
+                site.run(**settings, max_shrink=0)
+        site.run(**settings, allow_shrink=True)
+        dasy_db.run(peer.settings(**settings), allow_shrink=True, full_refresh=True)
+        assert published(site) == published(peer), f"turn {turn}"
+
+
+def built(site):
+    """When each step's table was made."""
+    return dict(site.rows("select relname, oid from pg_class where relname ~ '^(stg|int)_dasy__'"))
+
+
+def test_a_refresh_redoes_only_what_a_change_reaches(site):
+    parcels, blocks = village(blocks=9)
+    site.run(parcels, blocks, neighbors=3)
+    first = built(site)
+    site.run(neighbors=3)
+    assert built(site)["stg_dasy__parcel_rows"] == first["stg_dasy__parcel_rows"]
+    assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 0
+
+    site.run(parcels[:-1], neighbors=3)
+    assert built(site)["int_dasy__neighbors"] == first["int_dasy__neighbors"]
+    assert site.value("select count(point) from dasy_build.stg_dasy__parcel_rows") == 0
+    # The global fit, and those of the last two blocks.
+    assert site.rows("select fit_key from dasy_store.solutions order by 1") == [(0,), (8,), (9,)]
+    assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 4 + 3
+
+
+def test_an_edit_of_the_stored_result_is_noticed_and_a_full_refresh_mends_it(site):
+    site.run(*village())
+    site.execute("delete from dasy_store.parcels where parcel_id = 'p0-0'")
+    with pytest.raises(CheckError, match="--full-refresh"):
+        site.run()
+    site.dasy("run", "--full-refresh")
+    assert site.parcels()["p0-0"] == 2.5

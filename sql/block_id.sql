@@ -6,7 +6,7 @@ immutable
 parallel safe
 as $$
     select case
-        when written ~ '^[0-9]{15}$' then written
+        when written is null or written ~ '^[0-9]{15}$' then written
         when written ~ '^\s*[1-9][0-9]{13}(\.0+)?\s*$' then '0' || substring(written, '[0-9]+')
         when written ~ '^\s*[0-9]+\.0+\s*$' then substring(written, '[0-9]+')
         when written ~ '^\s*[0-9]{3}(\w{2}|\w{4})US[0-9]+\s*$' then substring(written, 'US([0-9]+)')

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 from hypothesis import settings
 from psycopg.conninfo import make_conninfo
-from support import Site
+from support import Site, without_fsync
 
 from dasy_db.cluster import Cluster
 
@@ -46,7 +46,8 @@ def server(tmp_path_factory):
             container = PostgresContainer("postgis/postgis:15-3.4", driver=None)
             yield stack.enter_context(container).get_connection_url()
         else:
-            yield stack.enter_context(Cluster(tmp_path_factory.mktemp("server") / "c").running())
+            dsn = stack.enter_context(Cluster(tmp_path_factory.mktemp("server") / "c").running())
+            yield without_fsync(dsn)
 
 
 @pytest.fixture(scope="session")

@@ -54,6 +54,14 @@ def wait_for(condition, seconds=60):
     return result
 
 
+def without_fsync(dsn):
+    """For a server of the tests' own. Only a crash of the machine could show the difference."""
+    with psycopg.connect(dsn, autocommit=True) as admin:
+        admin.execute("alter system set fsync = off")
+        admin.execute("select pg_reload_conf()")
+    return dsn
+
+
 def command(*arguments, folder, env=None):
     """Start one of the virtual environment's programs."""
     return subprocess.Popen(

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 import psycopg
 import pytest
-from support import Site, finish, village, wait_for
+from support import Site, finish, village, wait_for, without_fsync
 
 import dasy_db
 from dasy_db.cluster import Cluster
@@ -32,7 +32,7 @@ def own_server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("interrupted")
     cluster = Cluster(folder / "cluster")
     cluster.start()
-    site = Site(cluster.dsn, folder).reset()
+    site = Site(without_fsync(cluster.dsn), folder).reset()
     site.cluster = cluster
     site.run(*village())
     yield site

@@ -43,7 +43,7 @@ def test_reference_figures(city):
             select property_class, count(*) from dasy.parcel_population
             where parcel_key in (
                 select parcel_key from dasy_build.int_dasy__parcels
-                inner join dasy_build.int_dasy__codes using (codes_key) where class_codes <> ''
+                where class_codes <> ''
             )
             group by property_class
         """

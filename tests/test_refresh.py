@@ -104,12 +104,12 @@ def test_a_refresh_redoes_only_what_a_change_reaches(site):
     site.run(parcels, blocks, neighbors=3)
     first = built(site)
     site.run(neighbors=3)
-    assert built(site)["stg_dasy__parcel_rows"] == first["stg_dasy__parcel_rows"]
+    assert built(site)["int_dasy__class_counts"] == first["int_dasy__class_counts"]
     assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 0
 
     site.run(parcels[:-1], neighbors=3)
     assert built(site)["int_dasy__neighbors"] == first["int_dasy__neighbors"]
-    assert site.value("select count(point) from dasy_build.stg_dasy__parcel_rows") == 0
+    assert site.value("select count(*) from dasy_build.stg_dasy__parcel_rows") == 1
     # The global fit, and those of the last two blocks.
     assert site.rows("select fit_key from dasy_store.solutions order by 1") == [(0,), (8,), (9,)]
     assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 4 + 3

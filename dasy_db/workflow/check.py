@@ -91,9 +91,7 @@ def _describe(database: Database, report: CheckReport) -> None:
         totals = database.rows(
             """
             select
-                (select sum(row_count) from dasy_build.int_dasy__codes)::bigint
-                    - (select coalesce(sum(copies - 1), 0)::bigint
-                       from dasy_build.int_dasy__repeated_parcels where is_parcel) as parcels,
+                (select sum(row_count) from dasy_build.int_dasy__codes)::bigint as parcels,
                 sum(parcels)::bigint as parcels_in_blocks,
                 count(*) as blocks,
                 count(*) filter (where parcels > 0) as blocks_with_parcels,

@@ -29,8 +29,8 @@ def run(
     settings = settings or Settings.read()
     with connect_ready(settings) as database, claimed(database) as key:
         build = Build(database, settings, key, allow_shrink, full_refresh, progress)
-        build.fit(meanwhile=["fct_dasy__shapes"])
-        build.finish(["dasy__publication", "dasy__point_index", "dasy__outline_index"])
+        build.fit(meanwhile=["dasy__point_index", "dasy__outline_index"])
+        build.finish(["dasy__publication"])
         return current_summary(database)
 
 

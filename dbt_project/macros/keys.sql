@@ -11,9 +11,15 @@
 {%- endmacro %}
 
 
+{# All the rows of one parcel id have one key, as have all with none. #}
+{% macro dasy_id_key(parcel_id) -%}
+    case when btrim({{ parcel_id }}) <> '' then {{ dasy.dasy_hash(parcel_id) }} else 0 end
+{%- endmacro %}
+
+
 {# The columns that a parcel takes from its row. #}
 {% macro dasy_parcel_columns() -%}
-    row_digest, place_key, shape_key, improvement_value, units, bedrooms, floor_area, is_improved,
+    id_key, row_digest, shape_key, improvement_value, units, bedrooms, floor_area, is_improved,
     is_parcel, is_repaired, parcel_id, given_block_id, class_codes, aux_codes, unit_type, unreadable,
     point
 {%- endmacro %}

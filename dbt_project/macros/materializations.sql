@@ -23,9 +23,10 @@
 
 {# A step is kept while its SQL and its parents stand. A model's `meta` can say otherwise:
    - always: it reads something that is no step, so it is built every time.
-   - fingerprint: if it comes out as before, the steps that read it are kept.
+   - fingerprint: if it comes out as before, the steps that read it are kept. It may name a digest.
    - source: it reads the parcels or the blocks, and is kept while their rows stand.
-   - hash_joins: the planner misjudges its joins, and a nested loop could take hours.
+   - patch_from: where it can, it replaces only the rows of the ids in that model.
+   - avoid: kinds of plan that the planner would choose, and that can take hours.
    - index: what follows `create index on` its table.
    - python_step: under `dasy run`, this step of Python's is a parent too. #}
 {% macro dasy_build_step(sql, is_check=false) %}
@@ -36,7 +37,10 @@
     {% if meta.python_step and dasy.dasy_solver() == 'python' %}
         {% do parents.append(meta.python_step) %}
     {% endif %}
-    {% set probe = dasy.dasy_probe(meta.source) if meta.source else none %}
+    {% set probe = dasy.dasy_fingerprint(
+        '(' ~ dasy.dasy_digested(meta.source, dasy.dasy_select(meta.source)) ~ ')', 'row_digest'
+    ) if meta.source and dasy.dasy_is_local(meta.source) else none %}
+    {% set is_patch = meta.patch_from and dasy.dasy_is_patch() %}
     {% if not parents %}
         {% do dasy.dasy_check_settings() %}
         {% do dasy.dasy_check_installation() %}
@@ -65,11 +69,16 @@
 
     {% if load_result('begin_step').data[0][0] %}
         {% call statement('main') %}
-            {% if meta.hash_joins %}
-                set local enable_nestloop = off;
+            {% for plan in meta.avoid or [] %}
+                set local enable_{{ plan }} = off;
+            {% endfor %}
+            {% if is_patch %}
+                delete from {{ this }} where id_key in (select id_key from {{ ref(meta.patch_from) }});
+                insert into {{ this }}
+            {% else %}
+                drop table if exists {{ this }} cascade;
+                create unlogged table {{ this }} as
             {% endif %}
-            drop table if exists {{ this }} cascade;
-            create unlogged table {{ this }} as
             {{ sql }}
         {% endcall %}
         {% call statement('end_step') %}
@@ -81,6 +90,8 @@
             {% endif %}
             {% if meta.source %}
                 {% set fingerprint = dasy.dasy_fingerprint(this, 'row_digest') %}
+            {% elif meta.fingerprint is string %}
+                {% set fingerprint = dasy.dasy_fingerprint(this, meta.fingerprint) %}
             {% elif meta.fingerprint or is_check %}
                 {% set fingerprint = dasy.dasy_fingerprint(this, dasy.dasy_hash('found::text')) %}
             {% endif %}

@@ -18,9 +18,8 @@
 {% endmacro %}
 
 
-{# The rows of the parcels or blocks, each with a digest of its geometry and one of all of it. #}
-{% macro dasy_source_rows(kind) %}
-    {% set loaded = source('dasy_source', 'parcels' if kind == 'parcels' else 'block_rows') %}
+{# The `rows` of the parcels or blocks, each with a digest of its geometry and one of all of it. #}
+{% macro dasy_digested(kind, rows) %}
     {% set columns = {
         'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
         ~ ' floor_area, unit_type, year_built',
@@ -35,28 +34,25 @@
             *,
             case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
                 as geom_digest
-        from ({{ dasy.dasy_select(kind, loaded) }}) as selected
+        from ({{ rows }}) as given
         {{ dasy.dasy_fence() }}
     ) as hashed
 {% endmacro %}
 
 
-{# A query for the source's fingerprint. A view or a foreign table may be read only once in a
-   run, and so has none. #}
-{% macro dasy_probe(kind) %}
+{# Whether the source is cheap to scan again. A view or a foreign table is read once in a run. #}
+{% macro dasy_is_local(kind) %}
     {% set given = dasy.dasy_setting(kind) %}
-    {% if given and run_query(
+    {% do return(not given or not execute or run_query(
         'select relkind::text from pg_class where oid = '
         ~ dasy.dasy_text(dasy.dasy_relation(given)) ~ '::regclass'
-    )[0][0] not in ['r', 'm'] %}
-        {% do return(none) %}
-    {% endif %}
-    {% do return(dasy.dasy_fingerprint('(' ~ dasy.dasy_source_rows(kind) ~ ')', 'row_digest')) %}
+    )[0][0] in ['r', 'm']) %}
 {% endmacro %}
 
 
-{# The parcels or blocks, one column for each role, from the user's relation or from `loaded`. #}
-{% macro dasy_select(kind, loaded) %}
+{# The parcels or blocks, one column for each role, from the user's relation or as loaded. #}
+{% macro dasy_select(kind) %}
+    {% set loaded = source('dasy_source', 'parcels' if kind == 'parcels' else 'block_rows') %}
     {% set given = dasy.dasy_setting(kind) %}
     {% if not given %}
         {% do return('select * from ' ~ loaded) %}

@@ -74,7 +74,6 @@ create table dasy_store.runs (
     pseudo_r2 double precision,
     fit jsonb not null,
     model jsonb not null,
-    layout text not null,
     counties jsonb not null,
     settings jsonb not null,
     timings jsonb not null
@@ -89,7 +88,6 @@ create table dasy_store.shapes (
 create table dasy_store.parcels (
     parcel_key bigint not null,
     shape_key bigint,
-    place_key bigint,
     weight double precision,
     share double precision,
     population double precision,

@@ -2,7 +2,7 @@ models:
   - name: int_dasy__codes
     description: One row per combination of codes and improvement, keyed by codes_key, with its class.
     columns:
-      - {name: codes_key, description: Counts up from 1., data_tests: [unique]}
+      - {name: codes_key, description: A hash of the three., data_tests: [unique]}
       - name: property_class
         description: The class of the first rule that matches, else OTHER.
         data_tests: [not_null]
@@ -21,7 +21,7 @@ models:
     data_tests: [dasy_is_empty]
 
   - name: int_dasy__repeated_parcels
-    description: One row per parcel whose id is missing or on several rows, keyed by parcel_key.
+    description: One row per new or changed parcel whose id is missing or on several rows, keyed by parcel_key.
     columns:
       - &parcel_key
         name: parcel_key
@@ -37,21 +37,19 @@ models:
         data_tests: [not_null]
 
   - name: int_dasy__holders
-    description: One row per newly placed shape that is in a block, keyed by shape_key.
-    columns:
-      - name: shape_key
-        description: As in stg_dasy__parcel_rows.
-        data_tests: [unique, not_null]
-
-  - name: int_dasy__parcels
-    description: One row per parcel, keyed by parcel_key, with its class and its one block.
+    description: One row per new or changed parcel, keyed by parcel_key, with the block that holds its point.
     columns:
       - *parcel_key
-      - name: class_key
+
+  - name: int_dasy__parcels
+    description: One row per parcel, keyed by parcel_key, with its one block. A refresh patches it.
+    columns:
+      - *parcel_key
+      - name: codes_key
         description: Null for a row that is not a parcel.
         data_tests:
           - relationships:
-              arguments: {to: "ref('int_dasy__classes')", field: class_key}
+              arguments: {to: "ref('int_dasy__codes')", field: codes_key}
       - name: block_key
         description: The block that the parcel names, else the lowest that holds its point, else 0.
         data_tests:
@@ -122,8 +120,8 @@ models:
         description: Choices, rates and the calibration of intervals.
         data_tests: [not_null]
 
-  - name: int_dasy__parcel_sizes
-    description: One row per parcel, keyed by parcel_key, with its size.
+  - name: int_dasy__classified_parcels
+    description: One row per parcel, keyed by parcel_key, with its class and size.
     columns:
       - name: size_basis
         description: Which roles the size comes from.

@@ -40,6 +40,10 @@ remedy as (
 ),
 
 problems (message) as (
+    select 'There are no parcels. Run `dasy load parcels FILE`, or name a table in the settings.'
+    where not exists (select 1 from codes)
+
+    union all
     select
         format('The scheme %s needs the role property_class, and no parcel has one. ', {{ scheme }})
         || remedy.advice

@@ -1,7 +1,7 @@
 {{ config(meta={'index': '(block_key)'}) }}
 
 with parcels as (
-    select * from {{ ref('int_dasy__parcels') }}
+    select * from {{ ref('int_dasy__classified_parcels') }}
 ),
 
 blocks as (

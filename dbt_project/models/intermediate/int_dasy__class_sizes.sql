@@ -1,7 +1,7 @@
 -- depends_on: {{ ref('int_dasy__placement_checks') }}
 -- All that the method calibrated knows of parcels. The products give the variance of a block.
 with parcels as (
-    select * from {{ ref('int_dasy__parcel_sizes') }}
+    select * from {{ ref('int_dasy__classified_parcels') }}
 )
 
 select

@@ -1,9 +1,8 @@
 -- Millions of parcels share a few hundred combinations of codes, so the rules run on those.
--- depends_on: {{ ref('stg_dasy__source_checks') }}
 {% set is_as_is = dasy.dasy_setting('scheme') == 'as_is' and not dasy.dasy_setting('rules') %}
 
 with parcels as (
-    select * from {{ ref('stg_dasy__parcel_rows') }}
+    select * from {{ ref('int_dasy__parcels') }}
 ),
 
 rules as (
@@ -12,15 +11,15 @@ rules as (
 
 combinations as (
     select
-        class_codes,
-        aux_codes,
-        is_improved,
-        row_number() over (order by class_codes, aux_codes, is_improved)::integer as codes_key,
+        codes_key,
+        min(class_codes) as class_codes,
+        min(aux_codes) as aux_codes,
+        bool_or(is_improved) as is_improved,
         count(*) as row_count,
         count(improvement_value) as valued_count
     from parcels
-    where is_parcel
-    group by class_codes, aux_codes, is_improved
+    where codes_key is not null
+    group by codes_key
 ),
 
 -- A whole text is tried too, as a code like "Two-family, detached" holds a comma.

@@ -1,67 +1,78 @@
 {{ config(materialized='ephemeral') }}
--- Keys ascend with ids, so a point on a shared edge goes to the lowest id.
-{% set side = dasy.dasy_value(ref('int_dasy__block_cells'), 'side') ~ '::float8' %}
+-- Keys ascend with ids, so a point on a shared edge goes to the lowest id. The sort that finds it
+-- also leaves neighbouring parcels together, which makes every later join several times faster.
+{% set side = dasy.dasy_value(ref('int_dasy__block_cells'), 'side') ~ '::double precision' %}
+{% set srid = dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') ~ '::integer' %}
 
-with cells as not materialized (
+with parcel_rows as (
+    select * from {{ ref('stg_dasy__parcel_rows') }}
+    where row_digest is not null
+),
+
+repeated as not materialized (
+    select * from {{ ref('int_dasy__repeated_parcels') }}
+),
+
+cells as (
     select * from {{ ref('int_dasy__block_cells') }}
 ),
 
-blocks as not materialized (
+blocks as (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
-points as (
+parcels as (
     select
-        shape_key,
-        st_transform(point, {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer) as point
-    from {{ ref('stg_dasy__parcel_rows') }}
-    where point is not null
+        id_key as parcel_key,
+        1 as copies,
+        false as is_ambiguous,
+        {{ dasy.dasy_parcel_columns() }}
+    from parcel_rows
+    where not exists (select 1 from repeated where repeated.id_key = parcel_rows.id_key)
+    union all
+    select * from repeated
+),
+
+transformed as (
+    select
+        *,
+        st_transform(point, {{ srid }}) as spot
+    from parcels
     {{ dasy.dasy_fence() }}
 ),
 
-places as (
+gridded as (
     select
         *,
-        point::point as place
-    from points
+        spot::point as place
+    from transformed
     {{ dasy.dasy_fence() }}
 ),
 
 candidates as (
     select
-        places.*,
-        cells.block_key
-    from places
-    inner join cells
+        gridded.*,
+        floor(gridded.place[0] / {{ side }}) * 1e7 + floor(gridded.place[1] / {{ side }}) as cell,
+        blocks.block_key as holder
+    from gridded
+    left join cells
         on
-            floor(places.place[0] / {{ side }}) = cells.cell_x
-            and floor(places.place[1] / {{ side }}) = cells.cell_y
-            and places.place <@ cells.bounds
-    {{ dasy.dasy_fence() }}
+            floor(gridded.place[0] / {{ side }}) = cells.cell_x
+            and floor(gridded.place[1] / {{ side }}) = cells.cell_y
+            and gridded.place <@ cells.bounds
+    left join blocks
+        on cells.block_key = blocks.block_key and st_intersects(blocks.geom, gridded.spot)
 ),
 
-held as (
+ranked as (
     select
-        candidates.shape_key,
-        min(blocks.block_key) as lowest,
-        max(blocks.block_key) as highest,
-        min(candidates.place[0]) as x,
-        min(candidates.place[1]) as y
+        *,
+        lag(parcel_key) over in_order as earlier_key,
+        case when lead(parcel_key) over in_order = parcel_key then lead(holder) over in_order end
+            as other_holder
     from candidates
-    inner join blocks on candidates.block_key = blocks.block_key
-    where st_intersects(blocks.geom, candidates.point)
-    group by candidates.shape_key
+    window in_order as (order by cell, parcel_key, holder)
 )
 
-select
-    shape_key,
-    lowest as block_key,
-    lowest < highest as is_shared,
-    -- A point on a shared edge is in the interior of neither block.
-    lowest < highest and exists (
-        select 1 from blocks
-        where
-            blocks.block_key in (held.lowest, held.highest)
-            and st_contains(blocks.geom, st_point(held.x, held.y, st_srid(blocks.geom)))
-    ) as is_overlapped
-from held
+select * from ranked
+where earlier_key is distinct from parcel_key

@@ -5,7 +5,7 @@
 {% set measures = ['1', 'sqrt(parcels.size)', 'parcels.size', 'parcels.detail'] %}
 
 with parcels as not materialized (
-    select * from {{ ref('int_dasy__parcel_sizes') }}
+    select * from {{ ref('int_dasy__classified_parcels') }}
 ),
 
 stale as not materialized (

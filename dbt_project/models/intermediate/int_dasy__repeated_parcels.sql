@@ -1,21 +1,19 @@
-{{ config(meta={'hash_joins': true}) }}
+{{ config(meta={'avoid': ['nestloop', 'hashagg']}) }}
 -- Rows whose id does not tell them apart are keyed by their content, which no order can change.
 with parcel_rows as not materialized (
     select * from {{ ref('stg_dasy__parcel_rows') }}
+    where row_digest is not null
 ),
 
 repeated_ids as materialized (
-    select parcel_id from parcel_rows
-    group by parcel_id
-    having count(*) > 1
+    select id_key from parcel_rows
+    group by id_key
+    having count(*) > 1 or id_key = 0
 ),
 
 repeated as (
     select * from parcel_rows
-    where parcel_id in (select repeated_ids.parcel_id from repeated_ids)
-    union all
-    select * from parcel_rows
-    where parcel_id is null
+    where id_key in (select repeated_ids.id_key from repeated_ids)
 ),
 
 numbered as (
@@ -31,7 +29,7 @@ numbered as (
 kept as (
     select
         *,
-        parcel_id is null or count(*) over (partition by parcel_id) > 1 as is_ambiguous
+        parcel_id is null or count(*) over (partition by id_key) > 1 as is_ambiguous
     from numbered
     where copy_number = 1 or is_anonymous
 )
@@ -40,7 +38,7 @@ select
     {{ dasy.dasy_hash(
         'case when is_ambiguous then row(row_digest, copy_number)::text else parcel_id end'
     ) }} as parcel_key,
-    case when is_anonymous then 1 else copies end as copies,
+    case when is_anonymous then 1 else copies::integer end as copies,
     is_ambiguous,
     {{ dasy.dasy_parcel_columns() }}
 from kept

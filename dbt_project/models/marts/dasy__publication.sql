@@ -1,4 +1,4 @@
--- depends_on: {{ ref('fct_dasy__result_checks') }}, {{ ref('fct_dasy__shapes') }}
+-- depends_on: {{ ref('fct_dasy__result_checks') }}
 {% set finding_rows %}(
     select * from {{ ref('fct_dasy__parcel_findings') }}
     union all select * from {{ ref('fct_dasy__block_findings') }}

@@ -6,11 +6,11 @@ stale as (
     select * from {{ ref('int_dasy__stale_blocks') }}
 ),
 
-results as (
+results as not materialized (
     select * from {{ ref('fct_dasy__parcels') }}
 ),
 
-codes as (
+codes as not materialized (
     select * from {{ ref('int_dasy__codes') }}
 ),
 
@@ -55,3 +55,14 @@ select
     nullif(population, 0) as population
 from in_results
 where kind is not null
+union all
+select
+    'unknown_code' as kind,
+    results.parcel_key as row_key,
+    results.block_id,
+    results.parcel_id as row_id,
+    array_to_string(codes.unknown_codes, ', ') as detail,
+    null as population
+from results
+inner join codes on results.codes_key = codes.codes_key
+where codes.unknown_codes is not null

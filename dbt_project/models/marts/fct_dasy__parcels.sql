@@ -13,10 +13,6 @@ block_weights as (
     select * from {{ ref('int_dasy__block_weights') }}
 ),
 
-classes as (
-    select * from {{ ref('int_dasy__classes') }}
-),
-
 weighted as (
     select
         parcels.*,
@@ -68,7 +64,6 @@ peopled as (
 select
     peopled.parcel_key,
     peopled.shape_key,
-    peopled.place_key,
     case
         when peopled.allocation = 'model' then peopled.weight
         when peopled.allocation = 'not_a_parcel' then 0
@@ -95,11 +90,10 @@ select
     {% endif %}
     peopled.block_key,
     peopled.codes_key,
-    classes.is_residential,
+    peopled.is_residential,
     peopled.parcel_id,
     peopled.block_id,
-    coalesce(classes.property_class, 'NOT_PARCEL') as property_class,
+    coalesce(peopled.property_class, 'NOT_PARCEL') as property_class,
     peopled.allocation
 from peopled
-left join classes on peopled.class_key = classes.class_key
 window in_block as (partition by peopled.block_key order by peopled.parcel_key)

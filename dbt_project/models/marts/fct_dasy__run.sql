@@ -68,7 +68,6 @@ select
     totals.*,
     run.settings,
     models.model,
-    layouts.layout,
     '{{ dasy.dasy_solver() }}' as solver,
     {{ dasy.dasy_text(dasy.dasy_chosen('method')) }} as method,
     {{ dasy.dasy_is_conserving() }} as is_conserving,
@@ -90,4 +89,3 @@ select
 from totals
 cross join run
 cross join {{ ref('int_dasy__model') }} as models
-cross join {{ ref('stg_dasy__layout') }} as layouts

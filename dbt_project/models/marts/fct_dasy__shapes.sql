@@ -1,4 +1,4 @@
-{{ config(meta={'hash_joins': true}) }}
+{{ config(meta={'avoid': ['nestloop', 'hashagg']}) }}
 -- A shape's key comes from its coordinates, so it can be stored before the result is published,
 -- while other steps run. No reader meets it until a published parcel has its key.
 -- depends_on: {{ ref('stg_dasy__source_checks') }}

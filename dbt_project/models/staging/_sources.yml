@@ -28,8 +28,6 @@ sources:
         description: One row per published run, keyed by run_id.
       - name: blocks
         description: One row per version of a published block.
-      - name: parcels
-        description: One row per version of a published parcel.
       - name: finding_rows
         description: One row per version of a published problem and its parcel or block.
       - name: shapes

@@ -24,13 +24,13 @@ models:
         data_tests: [not_null]
 
   - name: stg_dasy__parcel_rows
-    description: One row per row of the parcel source, typed and repaired, in its own CRS. It has no key.
+    description: One row per new or changed row of the parcel source, typed and repaired, in its own CRS. It has no key.
     columns:
       - {name: shape_key, description: A hash of the geometry and the placement.}
       - name: is_parcel
         description: False for rights of way, gaps and water.
         data_tests: [not_null]
-      - {name: point, description: The centroid or a point inside. Null for a parcel that keeps its published block.}
+      - {name: point, description: The centroid or a point inside.}
 
   - name: stg_dasy__block_rows
     description: One row per row of the block source, typed and repaired, in its own CRS. It has no key.

@@ -2,7 +2,7 @@
 -- depends_on: {{ ref('stg_dasy__run') }}
 -- Each fence keeps a geometry from being computed twice.
 with source as (
-    {{ dasy.dasy_source_rows('blocks') }}
+    {{ dasy.dasy_digested('blocks', dasy.dasy_select('blocks')) }}
 ),
 
 flattened as (

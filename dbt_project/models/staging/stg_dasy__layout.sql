@@ -10,10 +10,10 @@ areas as (
 )
 
 select
-    md5(row(
+    hashtextextended(row(
         (select sum({{ dasy.dasy_digest('block_id, geom_digest::text') }}) from blocks),
         (select sum({{ dasy.dasy_hash('geom::text') }}) from areas where setting = 'exclude_areas'),
-        {{ dasy.dasy_json([settings.placement, settings.not_parcel_ids]) }},
+        {{ dasy.dasy_json([settings.placement, settings.not_parcel_ids, settings.exclude_parcels]) }},
         digest
-    )::text) as layout
+    )::text, 0) as layout
 from {{ source('dasy_store', 'installation') }}

@@ -1,37 +1,61 @@
-{{ config(meta={'source': 'parcels', 'hash_joins': true}) }}
--- A published parcel with the same id and geometry keeps its block while the layout stands. Its
--- geometry is then left aside, and it goes on as a parcel that names its block.
--- Each fence keeps a geometry from being computed twice.
+{{ config(meta={'always': true, 'avoid': ['nestloop', 'hashagg']}) }}
+-- To patch the kept parcels, only the ids whose rows differ from theirs are read. An id that is
+-- gone leaves a row of nulls. Each fence keeps a geometry from being computed twice.
+{% set is_patch = dasy.dasy_is_patch() %}
 {% set settings = dasy.dasy_settings() %}
 {% set not_parcel_ids = settings.not_parcel_ids if settings.not_parcel_ids is not none else [
     '[0-9]*[ _-]?(ROW|R/W|RIGHT[ -]OF[ -]WAY|GAP|OVERLAP|HYDRO|WATER|LAKE|RIVER|ROAD|RAIL|RAILROAD)'
 ] %}
 
-with source as (
-    select
-        *,
-        {{ dasy.dasy_digest('parcel_id, block_id, geom_digest::text') }} as place_key
-    from ({{ dasy.dasy_source_rows('parcels') }}) as source_rows
-    {{ dasy.dasy_fence() }}
+with selected as {{ 'not' if not is_patch or dasy.dasy_is_local('parcels') }} materialized (
+    {{ dasy.dasy_select('parcels') }}
 ),
 
-published as (
-    select * from {{ source('dasy_store', 'parcels') }}
-    where
-        valid_to is null
-        and place_key is not null
-        and not {{ dasy.dasy_store() }}.is_full_refresh()
-        and {{ dasy.dasy_store() }}.published_layout()
-        = {{ dasy.dasy_value(ref('stg_dasy__layout'), 'layout') }}
-),
+{% if is_patch %}
+    -- Digests are cut to 44 bits, to leave room for copies.
+    balance as not materialized (
+        select
+            {{ dasy.dasy_id_key('parcel_id') }} as id_key,
+            row_digest >> 20 as digest
+        from ({{ dasy.dasy_digested('parcels', 'table selected') }}) as fresh
+        union all
+        select
+            id_key,
+            -least(copies, 500000) * (row_digest >> 20)
+        from {{ dasy.dasy_kept_parcels() }}
+    ),
+
+    touched as materialized (
+        select id_key from balance
+        where (select sum(balance.digest) <> 0 from balance)
+        group by id_key
+        having sum(digest) <> 0
+    ),
+
+    source as (
+        select
+            touched.id_key,
+            fresh.*
+        from touched
+        left join ({{ dasy.dasy_digested(
+            'parcels', 'select * from selected where ' ~ dasy.dasy_id_key('parcel_id') ~ ' in (table touched)'
+        ) }}) as fresh
+            on touched.id_key = {{ dasy.dasy_id_key('fresh.parcel_id') }}
+    ),
+{% else %}
+    source as (
+        select
+            {{ dasy.dasy_id_key('parcel_id') }} as id_key,
+            fresh.*
+        from ({{ dasy.dasy_digested('parcels', 'table selected') }}) as fresh
+    ),
+{% endif %}
 
 flattened as (
     select
-        source.*,
-        published.block_id as kept_block_id,
-        case when published.place_key is null then {{ dasy.dasy_flatten('source.geom') }} end as flat
+        *,
+        {{ dasy.dasy_flatten('geom') }} as flat
     from source
-    left join published on source.place_key = published.place_key
     {{ dasy.dasy_fence() }}
 ),
 
@@ -52,8 +76,8 @@ repaired as (
 )
 
 select
+    id_key,
     row_digest,
-    place_key,
     geom_digest # {{ 0 if settings.placement == 'centroid' else 1 }} as shape_key,
     case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
     case when units >= 0 then units end as units,
@@ -61,7 +85,7 @@ select
     case when floor_area >= 0 then floor_area end as floor_area,
     coalesce(improvement_value > 0, false) as is_improved,
     {% if not_parcel_ids %}
-        kept_block_id is not null or coalesce(
+        coalesce(
             btrim(parcel_id) !~* {{ dasy.dasy_text('^(?:' ~ not_parcel_ids | join('|') ~ ')$') }},
             true
         ) as is_parcel,
@@ -70,10 +94,7 @@ select
     {% endif %}
     is_repaired,
     case when btrim(parcel_id) <> '' then parcel_id end collate "C" as parcel_id,
-    case
-        when block_id is null or kept_block_id is not null then kept_block_id
-        else {{ dasy.dasy_schema('source') }}.block_id(block_id)
-    end collate "C" as given_block_id,
+    {{ dasy.dasy_schema('source') }}.block_id(block_id) collate "C" as given_block_id,
     coalesce(property_class, '') collate "C" as class_codes,
     coalesce(aux_class, '') collate "C" as aux_codes,
     unit_type,

@@ -1,7 +1,7 @@
 {{ config(materialized='dasy_check') }}
 {% set settings = dasy.dasy_settings() %}
 
-with parcels as (
+with parcels as not materialized (
     select * from {{ ref('stg_dasy__parcel_rows') }}
 ),
 
@@ -30,7 +30,7 @@ conflicts as (
 
 problems (message) as (
     select 'There are no parcels. Run `dasy load parcels FILE`, or name a table in the settings.'
-    where not exists (select 1 from parcels)
+    where not exists (select 1 from parcels) and not {{ dasy.dasy_is_patch() }}
 
     union all
     select 'There are no blocks. Run `dasy load blocks FILE`, or name a table in the settings.'

@@ -11,16 +11,21 @@ if TYPE_CHECKING:
     from dasy_db.workflow.demo import demo as demo
     from dasy_db.workflow.doctor import doctor as doctor
     from dasy_db.workflow.explain import explain as explain
-    from dasy_db.workflow.exposure import exposure as exposure
-    from dasy_db.workflow.map_server import map_server as map_server
-    from dasy_db.workflow.report import report as report
     from dasy_db.workflow.export import export as export
+    from dasy_db.workflow.exposure import exposure as exposure
     from dasy_db.workflow.history import diff as diff
     from dasy_db.workflow.history import rollback as rollback
+    from dasy_db.workflow.households import fit_households as fit_households
     from dasy_db.workflow.load_blocks import load_blocks as load_blocks
     from dasy_db.workflow.load_counts import load_counts as load_counts
     from dasy_db.workflow.load_parcels import load_parcels as load_parcels
+    from dasy_db.workflow.load_pumas import load_pumas as load_pumas
+    from dasy_db.workflow.map_server import map_server as map_server
+    from dasy_db.workflow.microdata.allocate import allocate_households as allocate_households
+    from dasy_db.workflow.microdata.suggest import suggest_constraints as suggest_constraints
+    from dasy_db.workflow.microdata.validate import validate_allocation as validate_allocation
     from dasy_db.workflow.query import sql as sql
+    from dasy_db.workflow.report import report as report
     from dasy_db.workflow.run import run as run
     from dasy_db.workflow.setup import init as init
     from dasy_db.workflow.status import status as status
@@ -31,6 +36,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Settings": "settings",
     "Source": "settings",
+    "allocate_households": "workflow.microdata.allocate",
     "check": "workflow.check",
     "dbt_vars": "workflow.variables",
     "demo": "workflow.demo",
@@ -39,10 +45,12 @@ _HOMES = {
     "explain": "workflow.explain",
     "export": "workflow.export",
     "exposure": "workflow.exposure",
+    "fit_households": "workflow.households",
     "init": "workflow.setup",
     "load_blocks": "workflow.load_blocks",
     "load_counts": "workflow.load_counts",
     "load_parcels": "workflow.load_parcels",
+    "load_pumas": "workflow.load_pumas",
     "map_server": "workflow.map_server",
     "private_cluster": "database.connection",
     "report": "workflow.report",
@@ -50,7 +58,9 @@ _HOMES = {
     "run": "workflow.run",
     "sql": "workflow.query",
     "status": "workflow.status",
+    "suggest_constraints": "workflow.microdata.suggest",
     "validate": "workflow.validate",
+    "validate_allocation": "workflow.microdata.validate",
 }
 __all__ = list(_HOMES)
 

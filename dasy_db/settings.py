@@ -21,6 +21,7 @@ Method = Literal[
     "regions",
     "ecosystem",
     "calibrated",
+    "household",
     "auto",
 ]
 
@@ -73,7 +74,11 @@ class Settings(_Section):
     ecosystems: int = Field(default=5, ge=1, le=100)
     min_residential_weight: float = Field(default=0, ge=0, le=1e6)
     residential_only: bool = False
+    unit_types: dict[str, Literal["house", "apartment", "condo", "mobile_home", "none"]] = {}
+    scale: Annotated[float, Field(gt=0, lt=1e12)] | Literal["blocks", "none"] = "blocks"
     whole_people: bool = False
+
+    microdata: dict[str, str] = {}
 
     max_shrink: float = Field(default=0.1, ge=0, le=1)
     keep_runs: int = Field(default=5, ge=1, le=1000)
@@ -104,7 +109,9 @@ class Settings(_Section):
             problems = " ".join(_explain(problem) for problem in reversed(firsts.values()))
             raise InputError(f"{problems} Correct the flag or {SETTINGS_FILE}.") from None
         if settings.method == "preset" and not settings.weights:
-            raise InputError("The method preset needs weights. Give --weight CLASS=NUMBER for each.")
+            raise InputError(
+                "The method preset needs weights. Give --weight CLASS=NUMBER for each."
+            )
         if settings.method == "regions" and not settings.regions:
             raise InputError(
                 "The method regions needs regions. Give --regions a file of polygons, or how many "
@@ -129,7 +136,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _explain(problem: Any) -> str:
-    name = ".".join(str(part) for part in problem["loc"] if part != "constrained-int")
+    name = ".".join(str(part) for part in problem["loc"] if "constrained" not in str(part))
     if problem["type"] != "extra_forbidden":
         return f"The setting {name} is wrong: {problem['msg']}."
     known = [field.alias or key for key, field in Settings.model_fields.items()]

@@ -50,11 +50,19 @@ begin
     foreach name in array array['dasy_loader', 'dasy_reader'] loop
         continue when name = any(missing);
         execute format('grant usage on schema %I to %I', published, name);
-        execute format(
-            'grant select on dasy.installation, dasy.runs, dasy.parcel_population,
-            dasy.block_population, dasy.coefficients, dasy.rates, dasy.parcel_counts,
-            dasy.block_counts, dasy.findings, dasy.finding_rows to %I', name
-        );
+        -- Our views are those that read our store. Anyone else's here are theirs to share.
+        for statement in
+            select distinct format('grant select on %s to %I', ev_class::regclass, name)
+            from pg_rewrite
+            inner join pg_class as views on ev_class = views.oid
+            inner join pg_depend on objid = pg_rewrite.oid and classid = 'pg_rewrite'::regclass
+            inner join pg_class as tables on refobjid = tables.oid
+            where views.relnamespace = quote_ident(published)::regnamespace
+                and tables.relnamespace = 'dasy_store'::regnamespace
+                and pg_has_role(views.relowner, 'usage')
+        loop
+            execute statement;
+        end loop;
     end loop;
     if 'dasy_loader' <> all(missing) then
         grant usage on schema dasy_source to dasy_loader;

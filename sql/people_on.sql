@@ -82,16 +82,24 @@ as $$
         from spread
     ),
 
-    counted as (
+    parts as (
         select
-            count_name,
-            sum(
-                value * coalesce(share, 0)
-                + (unallocated_value + value * coalesce(unlocated_share, 0)) * coalesce(part, 0)
-            ) as value
+            block_id,
+            coalesce(share, 0) + coalesce(unlocated_share * part, 0) as of_all,
+            coalesce(part, 0) as of_unallocated
         from by_block
         full join spread using (block_id)
+    ),
+
+    counted as (
+        select count_name, sum(value * of_all + unallocated_value * of_unallocated) as value
+        from parts
         inner join dasy.block_counts using (block_id)
+        group by count_name
+        union all
+        select count_name || ' (modelled)', sum(value * of_all + unallocated_value * of_unallocated)
+        from parts
+        inner join dasy.modelled_block_counts using (block_id)
         group by count_name
     ),
 

@@ -102,7 +102,9 @@ def test_a_kernel_in_both_solvers(town):
     weight = (1 - (100 / 105) ** 2) ** 2
     expected = {"RES": (2 * 4 + weight * 6) / (2 * 2 + weight), "COMM": 0}
     assert coefficients(town, "W1") == expected
-    town.dbt("run", "--vars", "{dasy_neighbors: 2, dasy_kernel: bisquare, dasy_residential_only: yes}")
+    town.dbt(
+        "run", "--vars", "{dasy_neighbors: 2, dasy_kernel: bisquare, dasy_residential_only: yes}"
+    )
     assert coefficients(town, "W1") == expected
 
 

@@ -19,7 +19,9 @@ from dasy_db.errors import InputError
 def row(new_site):
     """Four lots of 25 m with 2 people each, 40 people on no parcel, and a block of unknown size."""
     site = new_site()
-    site.load_blocks([block("A", 8, 0, old=4), block("B", 40, 100, old=10), block("C", None, 200)], counts="old")
+    site.load_blocks(
+        [block("A", 8, 0, old=4), block("B", 40, 100, old=10), block("C", None, 200)], counts="old"
+    )
     lots = [parcel(f"lot{n}", 0, wkt=box(25 * n, width=25), value=1000 * (n + 1)) for n in range(4)]
     site.run([*lots, parcel("unknown", 250)])
     return site
@@ -56,11 +58,18 @@ class TestByHand:
 
     def test_a_zone_that_reaches_past_what_is_known_says_so(self, row):
         found = exposure(row, box(0, width=400))
-        assert (found["outside_share"], found["unknown_parcels"]) == (pytest.approx(0.5, abs=1e-3), 1)
+        assert (found["outside_share"], found["unknown_parcels"]) == (
+            pytest.approx(0.5, abs=1e-3),
+            1,
+        )
         assert found["population"] == pytest.approx(48, rel=1e-5)
 
     def test_a_parcel_on_a_shared_boundary_or_under_two_polygons_counts_once(self, row):
-        zones = [("west", box(0, width=37.5)), ("east", box(37.5, width=40)), ("east", box(50, width=50))]
+        zones = [
+            ("west", box(0, width=37.5)),
+            ("east", box(37.5, width=40)),
+            ("east", box(50, width=50)),
+        ]
         result = dasy_db.exposure(zones_file(row, zones), row.settings(), by="kind")
         assert {zone.name: zone.population for zone in result.zones} == pytest.approx(
             {"east": 6, "west": 2, "outside all zones": 40}, abs=1e-3
@@ -78,7 +87,10 @@ class TestByHand:
         printed = row.dasy("exposure", file, "--by", "KIND", "--out", "out.csv").stdout
         assert "outside all zones" in printed
         with (row.folder / "out.csv").open() as written:
-            found = [(r["KIND"], float(r["population"]), float(r["old"])) for r in csv.DictReader(written)]
+            found = [
+                (r["KIND"], float(r["population"]), float(r["old"]))
+                for r in csv.DictReader(written)
+            ]
         assert found == [("(blank)", 2, 1), ("'=1+1", 4, 2), ("outside all zones", 42, 11)]
         with pytest.raises(InputError, match="closest names are kind"):
             dasy_db.exposure(file, row.settings(), by="knid")
@@ -125,7 +137,9 @@ class TestCambridge:
             frame.set_geometry(frame.make_valid()).to_crs(32619)
             for frame in (
                 geopandas.read_file(file),
-                geopandas.read_parquet(cambridge.folder / "parcels.parquet").dropna(subset="geometry"),
+                geopandas.read_parquet(cambridge.folder / "parcels.parquet").dropna(
+                    subset="geometry"
+                ),
                 geopandas.read_parquet(cambridge.folder / "blocks.parquet"),
             )
         )
@@ -137,4 +151,6 @@ class TestCambridge:
         found = {z.name: z for z in dasy_db.exposure(file, cambridge.settings(), by=by).zones}
         assert sum(zone.population for zone in found.values()) == pytest.approx(105_162, abs=0.5)
         assert all(z.population_low <= z.population <= z.population_high for z in found.values())
-        assert {zone: found[zone].population for zone in expected} == pytest.approx(expected, abs=0.05)
+        assert {zone: found[zone].population for zone in expected} == pytest.approx(
+            expected, abs=0.05
+        )

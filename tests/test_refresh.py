@@ -52,7 +52,12 @@ def published(site):
     )
     return {
         view: sorted(
-            repr({k: round(v, 5) + 0.0 if isinstance(v, float | int) and abs(v) < 1e9 else v for k, v in row.items()})
+            repr(
+                {
+                    k: round(v, 5) + 0.0 if isinstance(v, float | int) and abs(v) < 1e9 else v
+                    for k, v in row.items()
+                }
+            )
             for (row,) in rows
         )
         for view, rows in found.items()

@@ -23,7 +23,9 @@ def county(new_site):
     write_county(made, site.folder)
     site.load_parcels(site.folder / "parcels.gpkg")
     site.load_blocks(site.folder / "blocks.gpkg")
-    site.truth = dict(zip(*made.parcels.select(["STATEID", "TRUE_POP"]).to_pydict().values(), strict=True))
+    site.truth = dict(
+        zip(*made.parcels.select(["STATEID", "TRUE_POP"]).to_pydict().values(), strict=True)
+    )
     site.validation = dasy_db.validate(site.settings())
     site.scores = {score.method: score for score in site.validation.methods}
     return site
@@ -36,7 +38,7 @@ def misplaced(found, truth):
 def test_validation_ranks_the_methods_and_publishes_nothing(county):
     assert county.value("select count(*) from dasy.runs") == 0
     assert county.validation.fitted_on == "block groups"
-    assert list(county.validation.skipped) == ["regions", "preset"]
+    assert list(county.validation.skipped) == ["household", "regions", "preset"]
     shares = [score.misplaced_share for score in county.validation.methods]
     assert shares == sorted(shares)
     assert county.validation.methods[-1].method == "area"
@@ -70,7 +72,10 @@ def test_validation_equals_a_real_run_on_block_groups(county, method):
         from dasy_source.block_rows group by 1
         """
     )
-    sources = {"parcels": {"table": "dasy_source.parcels"}, "blocks": {"table": "peer_source.groups"}}
+    sources = {
+        "parcels": {"table": "dasy_source.parcels"},
+        "blocks": {"table": "peer_source.groups"},
+    }
     peer.run(method=method, **sources)
     by_block = county.rows(
         """
@@ -132,9 +137,9 @@ def test_a_parcels_interval_is_that_of_a_sum_of_one_and_a_whole_block_has_none(c
 
 def test_the_tilt_by_hand():
     # With f = 4 the steady pool is scaled by 20 / 17, so 17 and 2 make 28.
-    assert pools.tilt(np.array([17.0, 17, 17]), np.array([2, 2, 0.001]), np.array([28, 19, 40])) == (
-        pytest.approx([4 / (20 / 17), 1, 5])
-    )
+    assert pools.tilt(
+        np.array([17.0, 17, 17]), np.array([2, 2, 0.001]), np.array([28, 19, 40])
+    ) == (pytest.approx([4 / (20 / 17), 1, 5]))
 
 
 def test_group_quarters_are_counted_else_told_from_housing_units():
@@ -148,13 +153,17 @@ def test_intervals_recover_a_known_variance():
     linear, square = rng.uniform(10, 100, 20_000), rng.lognormal(4, 2, 20_000)
     people = np.full(20_000, 1e5)
     truth = rng.normal(people, np.sqrt(2 * linear + 0.6 * square))
-    found = calibrate_interval(Estimates(people, truth, 2 * people, linear, square, np.arange(20_000)))
+    found = calibrate_interval(
+        Estimates(people, truth, 2 * people, linear, square, np.arange(20_000))
+    )
     assert (found.linear, found.square) == pytest.approx((2 * 1.645**2, 0.6 * 1.645**2), rel=0.05)
     assert found.coverage == pytest.approx(0.9, abs=0.005)
 
 
 def test_blocks_without_census_ids_are_merged_with_their_neighbours():
-    centres = np.random.default_rng(1).permutation(np.mgrid[:16, :16].reshape(2, -1).T).astype(float)
+    centres = (
+        np.random.default_rng(1).permutation(np.mgrid[:16, :16].reshape(2, -1).T).astype(float)
+    )
     zone, name = find_zones([f"b{n}" for n in range(256)], centres)
     assert name == "groups of neighbouring blocks"
     assert {tuple(np.ptp(centres[zone == n], axis=0)) for n in range(16)} == {(3, 3)}

@@ -7,7 +7,7 @@ import re
 import signal
 import sys
 
-from dasy_db.cli import load, pipeline, results, server, zones
+from dasy_db.cli import households, load, microdata, pipeline, results, server, zones
 from dasy_db.cli.options import new_app
 from dasy_db.errors import DasyError
 
@@ -16,6 +16,8 @@ app.add_typer(pipeline.app)
 app.add_typer(load.app, name="load")
 app.add_typer(zones.app)
 app.add_typer(results.app)
+app.add_typer(households.app, name="households")
+app.add_typer(microdata.app, name="microdata")
 app.add_typer(server.app, name="server")
 
 

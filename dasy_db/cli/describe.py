@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dasy_db.workflow.doctor import Diagnosis
     from dasy_db.workflow.exposure import Exposure
     from dasy_db.workflow.history import Diff
+    from dasy_db.workflow.households import HouseholdFit
     from dasy_db.workflow.loading import Loaded
     from dasy_db.workflow.setup import Installation
     from dasy_db.workflow.status import Status
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from dasy_db.workflow.validate import Validation
 
 Lines = Iterator[str]
+
+_MOST_COUNTS = 8
 
 
 def installation(result: Installation) -> Lines:
@@ -53,6 +56,11 @@ def run(result: RunSummary) -> Lines:
     yield f"  Census       {result.population:12,.0f} people in {result.blocks:,} blocks"
     yield f"  Placed       {result.placed_population:12,.0f} on {result.parcels:,} parcels"
     yield f"  Unallocated  {unallocated:12,.0f} ({share:.1%})"
+    if predicted := result.predicted_population:
+        known = (
+            f", {predicted / result.population - 1:+.1%} on the census" if result.population else ""
+        )
+        yield f"  Predicted    {predicted:12,.0f} before any scaling{known}"
     if result.pseudo_r2 is not None:
         yield f"  Pseudo-R2    {result.pseudo_r2:12.2f} (in sample)"
     if result.interval:
@@ -110,7 +118,10 @@ def validation(result: Validation) -> Lines:
                 f"{score.misplaced_share:.1%}",
                 f"{score.sae:.3f}",
                 f"{score.rmse:.1f}",
-                *("" if r is None else f"{r:.2f}" for r in (score.pseudo_r2, score.pseudo_r2_left_out)),
+                *(
+                    "" if r is None else f"{r:.2f}"
+                    for r in (score.pseudo_r2, score.pseudo_r2_left_out)
+                ),
                 f"{score.interval.coverage:.1%}" if score.interval else "",
                 f"{score.interval.mean_width:.1f}" if score.interval else "",
             ]
@@ -131,7 +142,7 @@ def validation(result: Validation) -> Lines:
 
 
 def exposure(result: Exposure) -> Lines:
-    counted = list(result.zones[-1].counts)
+    counted = list(result.zones[-1].counts)[:_MOST_COUNTS]
     yield from table(
         [result.by, "population", "90% interval", "parcels", "improvements", "by area", *counted],
         [
@@ -149,7 +160,21 @@ def exposure(result: Exposure) -> Lines:
             for zone in result.zones
         ],
     )
+    if more := len(result.zones[-1].counts) - len(counted):
+        yield f"There are {more} more counts, which --out and --json give."
     yield from result.notes
+
+
+def households(result: HouseholdFit) -> Lines:
+    yield (
+        f"Fitted {len(result.models)} models to {result.households:,} occupied homes in "
+        f"{result.pumas} PUMAs. {result.vacant_homes:,} vacant homes give the occupancy."
+    )
+    yield from table(
+        ["Model", "CV RMSE"], [[m.model, f"{m.cv_rmse:.4f}"] for m in result.models[:8]]
+    )
+    yield from result.notes
+    yield "Next: dasy load pumas FILE, and dasy run --method household"
 
 
 def status(result: Status) -> Lines:

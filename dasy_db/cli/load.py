@@ -8,15 +8,11 @@ from typer import Argument, Option
 import dasy_db
 from dasy_db.cli import describe
 from dasy_db.cli.console import progress, show
-from dasy_db.cli.options import Crs, Dsn, Json, Layers, Schema, new_app, pairs, settings
+from dasy_db.cli.options import Columns, Crs, Dsn, Json, Layers, Schema, new_app, pairs, settings
 
-app = new_app("Load parcels, blocks or census counts from files.")
+app = new_app("Load parcels, blocks, census counts or PUMAs from files.")
 
 Files = Annotated[list[Path], Argument(help="One or more files, loaded together.", readable=False)]
-Columns = Annotated[
-    list[str] | None,
-    Option("--column", metavar="ROLE=NAME", help="The column for a role. May be repeated."),
-]
 Counts = Annotated[
     list[str] | None,
     Option("--count", metavar="NAME", help="A further count to spread. May be repeated."),
@@ -104,4 +100,18 @@ def counts(
             allow_unmatched=allow_unmatched,
             progress=report,
         )
+    show(result, describe.loaded, as_json)
+
+
+@app.command()
+def pumas(
+    file: Annotated[Path, Argument(help="Polygons, or the tract-to-PUMA file.", readable=False)],
+    layers: Layers = None,
+    crs: Crs = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Replace the places of the survey's PUMAs."""
+    result = dasy_db.load_pumas(file, settings(dsn, schema), layers=layers or (), crs=crs)
     show(result, describe.loaded, as_json)

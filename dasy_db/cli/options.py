@@ -23,6 +23,13 @@ Schema = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
 Layers = Annotated[list[str] | None, Option("--layer", help="A layer or sheet. May be repeated.")]
 Crs = Annotated[str | None, Option(help="The files' CRS, where theirs is missing or wrong.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="ROLE=NAME", help="The column for a role. May be repeated."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers do the work.")
+]
 MethodName = Annotated[
     str | None, Option("--method", help=f"One of {', '.join(get_args(Method))}.")
 ]
@@ -32,10 +39,16 @@ Scheme = Annotated[
 Neighbors = Annotated[
     str | None, Option(metavar="N|auto", help="Blocks in each local fit. The default is 50.")
 ]
-Kernel = Annotated[str | None, Option(help="uniform, or bisquare to weight neighbours by distance.")]
+Kernel = Annotated[
+    str | None, Option(help="uniform, or bisquare to weight neighbours by distance.")
+]
 Weights = Annotated[
     list[str] | None,
     Option("--weight", metavar="CLASS=NUMBER", help="For preset. May be repeated."),
+]
+UnitTypes = Annotated[
+    list[str] | None,
+    Option("--unit-type", metavar="CLASS=TYPE", help="For household. May be repeated."),
 ]
 Regions = Annotated[
     str | None, Option(metavar="FILE|DIGITS", help="For regions: polygons, or digits of block ids.")
@@ -66,3 +79,7 @@ def pairs(given: list[str] | None, form: str = "--column ROLE=NAME") -> dict[str
 
 def weights(given: list[str] | None) -> dict[str, str] | None:
     return pairs(given, "--weight CLASS=NUMBER") or None
+
+
+def unit_types(given: list[str] | None) -> dict[str, str] | None:
+    return pairs(given, "--unit-type CLASS=TYPE") or None

@@ -63,6 +63,10 @@ def run(
     kernel: options.Kernel = None,
     weights: options.Weights = None,
     regions: options.Regions = None,
+    scale: Annotated[
+        str | None, Option(metavar="blocks|none|TOTAL", help="What household scales its people to.")
+    ] = None,
+    unit_types: options.UnitTypes = None,
     whole_people: Annotated[
         bool | None, Option("--whole-people", help="Also give whole numbers that add up.")
     ] = None,
@@ -86,6 +90,8 @@ def run(
         kernel=kernel,
         weights=options.weights(weights),
         regions=regions,
+        scale=scale,
+        unit_types=options.unit_types(unit_types),
         whole_people=whole_people,
     )
     with progress() as report:
@@ -105,6 +111,7 @@ def validate(
     kernel: options.Kernel = None,
     weights: options.Weights = None,
     regions: options.Regions = None,
+    unit_types: options.UnitTypes = None,
     as_json: Json = False,
     dsn: Dsn = None,
     schema: Schema = None,
@@ -118,6 +125,7 @@ def validate(
         kernel=kernel,
         weights=options.weights(weights),
         regions=regions,
+        unit_types=options.unit_types(unit_types),
     )
     with progress() as report:
         result = dasy_db.validate(chosen, methods=methods or (), progress=report)

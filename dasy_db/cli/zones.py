@@ -19,9 +19,13 @@ Zones = Annotated[Path | None, Option(help="A file of polygons to lay over the m
 
 @app.command()
 def exposure(
-    zones: Annotated[Path, Argument(help="Polygons, or a GeoTIFF of flood depths.", readable=False)],
+    zones: Annotated[
+        Path, Argument(help="Polygons, or a GeoTIFF of flood depths.", readable=False)
+    ],
     by: By = None,
-    out: Annotated[Path | None, Option(help="Also write .csv, .parquet, .gpkg or .geojson.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Also write .csv, .parquet, .gpkg or .geojson.")
+    ] = None,
     by_area: Annotated[
         bool, Option("--by-area", help="Count a parcel by the share of its area, not its point.")
     ] = False,

@@ -12,11 +12,10 @@ from dasy_db.database.connection import Database
 
 
 @contextmanager
-def claimed(database: Database) -> Iterator[str]:
+def claimed(database: Database, outcome: str = "ended without publishing") -> Iterator[str]:
     """Hold the lock and yield the run's key. The server frees the lock if this process dies."""
     key = str(uuid.uuid4())
     database.execute("select dasy_store.claim_run(%s, hold => true)", [key])
-    outcome = "ended without publishing"
     try:
         yield key
     except BaseException as error:

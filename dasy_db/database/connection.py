@@ -1,7 +1,7 @@
 """A connection to the chosen database, whose errors name their remedy."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -57,6 +57,11 @@ class Database:
     def copy(self, statement: str) -> Iterator[psycopg.Copy]:
         with self.connection.cursor() as cursor, cursor.copy(self.rename(statement)) as copy:
             yield copy
+
+    def copy_rows(self, table: str, rows: Iterable[Sequence[Any]]) -> None:
+        with self.copy(f"copy {table} from stdin") as copy:
+            for row in rows:
+                copy.write_row(row)
 
     def postgis_schema(self) -> str | None:
         """The quoted name of the schema that holds PostGIS, if it is installed."""

@@ -169,9 +169,7 @@ def _store_rules(database: Database) -> None:
     }
     for table, rows in tables.items():
         database.execute(f"delete from dasy_store.{table}")
-        with database.copy(f"copy dasy_store.{table} from stdin") as copy:
-            for row in rows:
-                copy.write_row(row)
+        database.copy_rows(f"dasy_store.{table}", rows)
 
 
 def _comment(database: Database) -> None:

@@ -24,7 +24,10 @@ class Grid:
 
     def corners(self) -> list[tuple[float, float]]:
         width, height = self._dataset.width, self._dataset.height
-        return [self._dataset.transform * at for at in ((0, 0), (width, 0), (width, height), (0, height))]
+        return [
+            self._dataset.transform * at
+            for at in ((0, 0), (width, 0), (width, height), (0, height))
+        ]
 
     def sample(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
         """The value under each point, or NaN where there is none."""
@@ -60,4 +63,6 @@ def open_grid(path: Path) -> Iterator[Grid]:
                 raise InputError(f"{path.name} has {dataset.count} bands. Save the depths alone.")
             yield Grid(dataset)
     except (OSError, rasterio.errors.NotGeoreferencedWarning) as error:
-        raise InputError(f"{path.name} cannot be read as a GeoTIFF ({error}). Export it again.") from None
+        raise InputError(
+            f"{path.name} cannot be read as a GeoTIFF ({error}). Export it again."
+        ) from None

@@ -84,7 +84,9 @@ class Calibration:
         }
 
 
-def calibrate(study: Study, rows: Rows | None = None, shrinkage: float | None = None) -> Calibration:
+def calibrate(
+    study: Study, rows: Rows | None = None, shrinkage: float | None = None
+) -> Calibration:
     """Fit to the study's blocks, or to `rows` of them. Cross-validation chooses the shrinkage."""
     rows = np.arange(len(study)) if rows is None else rows
     rows = rows[study.parcels[rows] > 0]
@@ -131,7 +133,9 @@ class _Problem:
         expected = is_used * ratio(homes, is_used.sum(axis=1))[:, None]
 
         numbers: dict[tuple[str, str], int] = {}
-        kinds = [numbers.setdefault((c.property_class, c.size_basis), len(numbers)) for c in classes]
+        kinds = [
+            numbers.setdefault((c.property_class, c.size_basis), len(numbers)) for c in classes
+        ]
         kind = (4 * np.array(kinds, dtype=np.intp)[:, None] + np.arange(4)).ravel()
         prior = ratio(_sums(kind, expected.ravel()), _sums(kind, totals.ravel()))
         return cls(design[rows], people[rows], kind, prior)

@@ -87,7 +87,9 @@ class Stratified(Method):
         strata, counts = self.strata(study), study.counts[rows]
 
         def from_fit_to(train: Rows) -> Floats:
-            return np.asarray((counts * _fit_strata(study, strata, train)[strata[rows]]).sum(axis=1))
+            return np.asarray(
+                (counts * _fit_strata(study, strata, train)[strata[rows]]).sum(axis=1)
+            )
 
         return from_fit_to(np.arange(len(study))), _cross_fitted(study, rows, from_fit_to)
 
@@ -135,6 +137,16 @@ class Local(Method):
                 weights *= mapped[nearest] != rows[batch, None]
             fits[batch] = problem.fit_each(mapped[nearest], weights)
         return fits
+
+
+class Household(Method):
+    """It is fitted to a survey, and so has seen no block."""
+
+    def weigh(self, blocks: Study, zones: Study, zone: Rows) -> list[Weights]:
+        return [Weights(blocks.predicted, blocks.predicted_squares)]
+
+    def predict(self, study: Study, rows: Rows) -> tuple[Floats, Floats]:
+        return study.predicted[rows], study.predicted[rows]
 
 
 class Calibrated(Method):

@@ -68,6 +68,8 @@ class Study:
     parcels: Floats
     improved: Floats
     area: Floats
+    predicted: Floats  # By the models of households, as is the sum of squares next.
+    predicted_squares: Floats
     centres: Floats
     region: Rows  # 0 for a block in none.
 
@@ -88,7 +90,9 @@ class Study:
         adder = sparse.csr_array((np.ones(len(self)), (zone, np.arange(len(self)))))
         mass = np.where(np.isnan(self.centres[:, 0]), 0, self.area + 1e-30)
         with np.errstate(invalid="ignore"):
-            centres = adder @ (np.nan_to_num(self.centres) * mass[:, None]) / (adder @ mass)[:, None]
+            centres = (
+                adder @ (np.nan_to_num(self.centres) * mass[:, None]) / (adder @ mass)[:, None]
+            )
         # A zone is in the region of its block with most parcels.
         by_size = np.lexsort((-self.parcels, zone))
         largest = by_size[np.unique(zone[by_size], return_index=True)[1]]
@@ -103,6 +107,8 @@ class Study:
             parcels=adder @ self.parcels,
             improved=adder @ self.improved,
             area=adder @ self.area,
+            predicted=adder @ self.predicted,
+            predicted_squares=adder @ self.predicted_squares,
             centres=centres,
             region=self.region[largest],
         )

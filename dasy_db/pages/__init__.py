@@ -6,6 +6,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
+import shapely
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -35,6 +36,20 @@ def scatter(pairs: Sequence[tuple[float, float]]) -> dict[str, Any]:
         "dots": [(place(x), place(y)) for x, y in pairs],
         "ticks": [(value, place(value)) for value in ticks],
     }
+
+
+def outlines(shapes: Sequence[shapely.Geometry | None]) -> dict[str, Any]:
+    """SVG paths of polygons in degrees, on a map 1000 wide, and its height."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    scale = 1000 / (east - west)
+    stretch = scale / math.cos(math.radians((south + north) / 2))
+
+    def path(shape: shapely.Geometry) -> str:
+        drawn = shapely.transform(shape, lambda at: (at - [west, north]) * [scale, -stretch])
+        rings = shapely.get_rings(shapely.get_parts(drawn.simplify(0.5)))
+        return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in r.coords) + "Z" for r in rings)
+
+    return {"paths": [path(s) if s else "" for s in shapes], "height": (north - south) * stretch}
 
 
 def _asset(name: str) -> Markup:

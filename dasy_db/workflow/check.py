@@ -43,7 +43,7 @@ class CheckReport:
 def check(settings: Settings | None = None, *, progress: Progress = silent) -> CheckReport:
     """Report the columns, CRS, classes, coverage and findings. Nothing is published."""
     settings = settings or Settings.read()
-    with connect_ready(settings) as database, claimed(database) as key:
+    with connect_ready(settings) as database, claimed(database, outcome="checked") as key:
         sources = {"parcels": settings.parcels, "blocks": settings.blocks}
         report = CheckReport({kind: _columns(database, kind, s) for kind, s in sources.items()})
         try:

@@ -79,7 +79,9 @@ def count_bands(
         from dasy.block_population where geom && %(box)s::geometry and population is not null
     """
     if (outside := database.value(query, {"box": extent[0]})) >= 0.01:
-        notes.append(f"{outside:.0%} of the grid is outside the study area, where no one is counted.")
+        notes.append(
+            f"{outside:.0%} of the grid is outside the study area, where no one is counted."
+        )
     return rows | {"all": sums(slice(1, None))}, notes
 
 

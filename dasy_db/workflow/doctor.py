@@ -112,5 +112,7 @@ def _result(database: Database) -> str:
         """
     )
     if unbalanced:
-        raise DatabaseError(f"{unbalanced:,} published blocks do not add up. Run `dasy run --full-refresh`.")
+        raise DatabaseError(
+            f"{unbalanced:,} published blocks do not add up. Run `dasy run --full-refresh`."
+        )
     return f"run {run_id} is whole"

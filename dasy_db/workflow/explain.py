@@ -18,5 +18,7 @@ def explain(parcel_id: str, settings: Settings | None = None) -> list[list[str]]
         )
         if not found:
             example = database.value("select parcel_id from dasy.parcel_population limit 1")
-            raise InputError(f"No published parcel has the id {parcel_id}. Ids look like {example}.")
+            raise InputError(
+                f"No published parcel has the id {parcel_id}. Ids look like {example}."
+            )
     return found

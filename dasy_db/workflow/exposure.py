@@ -153,7 +153,9 @@ def _rest(database: Database, every: Zone) -> Zone:
         """
     )[0]
     counts = database.execute(
-        "select count_name, sum(value) from dasy.block_counts group by 1 order by 1"
+        "(select count_name, sum(value) from dasy.block_counts group by 1 order by 1) union all"
+        " (select count_name || ' (modelled)', sum(value) from dasy.modelled_block_counts"
+        " group by 1 order by 1)"
     )
     low, high = every.population_low, every.population_high
     return Zone(
@@ -175,7 +177,11 @@ def _write(result: Exposure, shapes: dict[str, shapely.Geometry], path: Path) ->
     columns = {name: pa.array([row[name] for row in rows], pa.float64()) for name in measures}
 
     def free(name: str) -> str:
-        return free(f"{name}_") if name.lower() in {*map(str.lower, columns), "fid", "geometry"} else name
+        return (
+            free(f"{name}_")
+            if name.lower() in {*map(str.lower, columns), "fid", "geometry"}
+            else name
+        )
 
     columns = {free(result.by): pa.array([row["name"] for row in rows])} | columns
     for name in result.zones[-1].counts:

@@ -21,7 +21,16 @@ from dasy_db.settings import Settings
 from dasy_db.workflow.study import KeyedStudy, read_study
 
 # In the order that `auto` prefers them, where they tie.
-CANDIDATES = ("calibrated", "local", "global", "regions", "ecosystem", "equal", "preset")
+CANDIDATES = (
+    "calibrated",
+    "household",
+    "local",
+    "global",
+    "regions",
+    "ecosystem",
+    "equal",
+    "preset",
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,8 @@ class Fitter:
             return "blocks with geometry"
         if name == "household_size" and np.isnan(study.occupied_units).all():
             return "the role occupied_units"
+        if name == "household" and not study.predicted.any():
+            return "`dasy households fit`, and parcels with homes"
         if name == "regions" and not settings.regions:
             return "the setting regions"
         if name == "preset" and any(c.name not in (settings.weights or {}) for c in study.classes):
@@ -75,6 +86,7 @@ class Fitter:
             "regions": methods.Stratified(lambda study: study.region),
             "ecosystem": methods.Stratified(self._ecosystems),
             "local": self._local,
+            "household": methods.Household(),
             "calibrated": methods.Calibrated(),
         }[name]
 
@@ -99,7 +111,12 @@ class Fitter:
         method = self.method(name)
         if isinstance(method, methods.Local | methods.Stratified):
             model["ols"] = self.by_class(self.study.problem.fit_unconstrained())
-        if self.trial and (interval := self.trial.interval(method, self._estimate(name))):
+        is_scaled = name != "household" or self.settings.scale == "blocks"
+        if (
+            is_scaled
+            and self.trial
+            and (interval := self.trial.interval(method, self._estimate(name)))
+        ):
             model["interval"] = asdict(interval)
         return model
 
@@ -153,7 +170,9 @@ class Fitter:
         """As int_dasy__ecosystems, and by the same function."""
         rows = np.flatnonzero(study.parcels)
         tenths = np.round(ratio(10 * study.counts[rows].toarray(), study.parcels[rows, None])) / 10
-        mixtures, mixture, sizes = np.unique(tenths, axis=0, return_inverse=True, return_counts=True)
+        mixtures, mixture, sizes = np.unique(
+            tenths, axis=0, return_inverse=True, return_counts=True
+        )
         labels = self.database.value(
             "select dasy_store.cluster_mixtures(%s::float8[], %s::float8[], %s::integer)",
             [mixtures.tolist(), sizes.tolist(), self.settings.ecosystems],

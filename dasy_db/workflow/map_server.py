@@ -70,7 +70,9 @@ def map_server(
     try:
         server = MapServer(settings, shapes, port)
     except OSError as error:
-        raise InputError(f"Port {port} cannot be used: {error.strerror}. Give --port another.") from None
+        raise InputError(
+            f"Port {port} cannot be used: {error.strerror}. Give --port another."
+        ) from None
     with server, connect(settings):  # The connection keeps a private cluster up.
         server.page()
         yield server

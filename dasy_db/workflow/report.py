@@ -41,7 +41,9 @@ def report(
     """Write the map, totals, fit, validation and findings, and the people in `zones`."""
     path = Path(file)
     if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path.name} is no name for a page. End it in .html; zones go in --zones.")
+        raise InputError(
+            f"{path.name} is no name for a page. End it in .html; zones go in --zones."
+        )
     zoning = Zoning(Path(zones), by, as_names(layers), crs) if zones else None
     shapes = zoning.shapes() if zoning else {}
     with published(settings) as database:

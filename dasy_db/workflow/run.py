@@ -12,7 +12,7 @@ from dasy_db.workflow.summary import RunSummary, current_summary
 from dasy_db.workflow.variables import dbt_vars
 
 _PLAN = ["int_dasy__neighbors", "int_dasy__fit_plan"]
-_FIT_SETTINGS = {"method", "neighbors", "kernel", "weights", "regions", "ecosystems"}
+_FIT_SETTINGS = {"method", "neighbors", "kernel", "weights", "regions", "ecosystems", "scale"}
 
 
 def run(
@@ -29,8 +29,8 @@ def run(
     settings = settings or Settings.read()
     with connect_ready(settings) as database, claimed(database) as key:
         build = Build(database, settings, key, allow_shrink, full_refresh, progress)
-        build.fit(meanwhile=["dasy__point_index", "dasy__outline_index"])
-        build.finish(["dasy__publication"])
+        build.fit(meanwhile=["fct_dasy__block_shapes"])
+        build.finish(["dasy__publication", "dasy__point_index", "dasy__outline_index"])
         return current_summary(database)
 
 
@@ -65,7 +65,9 @@ class Build:
         )
         if is_choosing:
             self._dbt.build("Finding neighbours", _PLAN)
-        step(self._database, self._key, "python_solver", study.MODELS + _PLAN, "", self.fitter.solve)
+        step(
+            self._database, self._key, "python_solver", study.MODELS + _PLAN, "", self.fitter.solve
+        )
 
     def finish(self, models: list[str]) -> None:
         self._dbt.build("Sharing out people", models)

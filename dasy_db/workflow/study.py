@@ -15,12 +15,14 @@ MODELS = [
     "int_dasy__class_counts",
     "int_dasy__class_sizes",
     "int_dasy__regions",
+    "int_dasy__household_blocks",
 ]
 
 _BLOCKS = """
     from dasy_build.int_dasy__class_counts as counts
     inner join dasy_build.stg_dasy__blocks as blocks using (block_key)
     left join dasy_build.int_dasy__regions using (block_key)
+    left join dasy_build.int_dasy__household_blocks as households using (block_key)
     where is_fitted
     order by block_key
 """
@@ -36,6 +38,8 @@ _BLOCK_COLUMNS = {
     "parcels": "parcel_count",
     "improved": "improved_count",
     "area": "coalesce(area, 0)",
+    "predicted": "coalesce(households.people, 0)",
+    "predicted_squares": "coalesce(households.squares, 0)",
 }
 _SIZE_CLASSES = """
     with size_classes as (
@@ -69,7 +73,9 @@ def read_study(database: Database) -> KeyedStudy:
     row_of = np.full(1 + database.value("select count(*) from dasy_build.stg_dasy__blocks"), -1)
     row_of[keys] = np.arange(len(keys))
 
-    query = "select property_class, is_residential, least_coefficient from dasy_build.int_dasy__classes"
+    query = (
+        "select property_class, is_residential, least_coefficient from dasy_build.int_dasy__classes"
+    )
     classes = [PropertyClass(*row) for row in database.execute(f"{query} order by class_key")]
     block, place, count = read_columns(
         database,
@@ -104,5 +110,8 @@ def _read_sizes(database: Database, row_of: Rows) -> Sizes:
     block, size_class = row_of[values[0].astype(np.intp)], values[1].astype(np.intp)
     fitted = block >= 0
     return Sizes(
-        [SizeClass(*row) for row in classes], block[fitted], size_class[fitted], values[2:].T[fitted]
+        [SizeClass(*row) for row in classes],
+        block[fitted],
+        size_class[fitted],
+        values[2:].T[fitted],
     )

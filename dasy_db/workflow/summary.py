@@ -38,6 +38,7 @@ class RunSummary:
     population: float
     placed_population: float
     unallocated_population: float
+    predicted_population: float | None
     is_conserving: bool
     pseudo_r2: float | None
     neighbors: int | None
@@ -56,6 +57,7 @@ def current_summary(database: Database) -> RunSummary:
         " from dasy.runs where is_current"
     )[0]
     row |= {name: row["model"].get(name) for name in ("neighbors", "validation", "interval")}
+    row["predicted_population"] = row["fit"].get("predicted_population")
     row["is_chosen"] = row["settings"]["method"] == "auto"
     if row["settings"]["neighbors"] != "auto":
         row["neighbors"] = row["settings"]["neighbors"] if row["method"] == "local" else None

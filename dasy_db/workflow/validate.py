@@ -47,7 +47,7 @@ def validate(
     # Under `auto`, dbt builds what any method needs.
     settings = (settings or Settings.read()).override(method="auto")
 
-    with connect_ready(settings) as database, claimed(database) as key:
+    with connect_ready(settings) as database, claimed(database, outcome="validated") as key:
         build = Build(database, settings, key, False, False, progress)
         build.summarise(meanwhile=[])
         fitter = build.fitter

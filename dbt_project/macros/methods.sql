@@ -34,7 +34,13 @@
 
 {# Whether the method scales its weights to each block's count. #}
 {% macro dasy_is_conserving() %}
-    {% do return(dasy.dasy_setting('method') != 'household_size') %}
+    {% do return(dasy.dasy_setting('method') != 'household_size' and dasy.dasy_needs_counts()) %}
+{% endmacro %}
+
+
+{% macro dasy_needs_counts() %}
+    {% set settings = dasy.dasy_settings() %}
+    {% do return(settings.method != 'household' or settings.scale == 'blocks') %}
 {% endmacro %}
 
 

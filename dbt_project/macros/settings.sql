@@ -18,6 +18,8 @@
         'weights': none,
         'regions': none,
         'ecosystems': 5,
+        'unit_types': {},
+        'scale': 'blocks',
         'whole_people': false,
         'min_residential_weight': 0,
         'residential_only': false,
@@ -43,7 +45,7 @@
     {% set choices = {
         'method': [
             'local', 'global', 'equal', 'household_size', 'preset', 'regions', 'ecosystem',
-            'calibrated', 'auto',
+            'calibrated', 'household', 'auto',
         ],
         'kernel': ['uniform', 'bisquare'],
         'whole_people': [true, false],
@@ -85,6 +87,15 @@
         or not 0 <= settings.weights.values() | min <= settings.weights.values() | max <= 1e9
     ) %}
         {% do dasy.dasy_refuse_var('weights', 'a weight of 0 or more by class, for preset') %}
+    {% endif %}
+    {% if settings.scale not in ['blocks', 'none']
+        and not (settings.scale is number and 0 < settings.scale < 1e12) %}
+        {% do dasy.dasy_refuse_var('scale', 'blocks, none or a number of people') %}
+    {% endif %}
+    {% set types = ['house', 'apartment', 'condo', 'mobile_home', 'none'] %}
+    {% if settings.unit_types is not mapping
+        or settings.unit_types.values() | reject('in', types) | list %}
+        {% do dasy.dasy_refuse_var('unit_types', 'a mapping to any of ' ~ tojson(types)) %}
     {% endif %}
     {% if (settings.method == 'regions' and not settings.regions)
         or settings.regions is string or settings.regions is mapping %}

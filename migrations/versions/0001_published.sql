@@ -153,3 +153,107 @@ select
     population
 from dasy_store.finding_rows
 where valid_to is null;
+
+create view dasy.household_models as
+select
+    rank,
+    model,
+    family,
+    predictors,
+    cv_rmse,
+    households,
+    puma_vintage,
+    fitted_at
+from dasy_store.household_models;
+
+create view dasy.household_coefficients as
+select
+    models.rank,
+    models.model,
+    coefficients.predictor,
+    nullif(coefficients.level, '') as level,
+    coefficients.coefficient
+from dasy_store.household_models as models
+inner join dasy_store.household_coefficients as coefficients on models.rank = coefficients.rank;
+
+create view dasy.housing_stock as
+select
+    unit_type,
+    nullif(puma, '') as puma,
+    occupancy,
+    bedrooms
+from dasy_store.housing_stock;
+
+create view dasy.households as
+select
+    household_id,
+    design_weight,
+    attributes
+from dasy_store.households;
+
+create view dasy.household_weights as
+select
+    households.household_id,
+    allocations.zone_id,
+    weighted.weight,
+    households.attributes
+from dasy_store.allocations
+cross join unnest(allocations.household_keys, allocations.weights) as weighted (household_key, weight)
+inner join dasy_store.households on weighted.household_key = households.household_key;
+
+create view dasy.zone_estimates as
+select
+    level,
+    zone_id,
+    name,
+    estimate,
+    total,
+    standard_error,
+    total - estimate as residual,
+    problem
+from dasy_store.zone_estimates;
+
+-- A block is in the zone of its own id, or of the county, tract or block group that its id names.
+create view dasy.modelled_block_counts as
+with members as (
+    select
+        blocks.block_id,
+        blocks.unallocated_share,
+        zones.zone_id,
+        blocks.population
+        / nullif(sum(blocks.population) over (partition by zones.zone_id), 0) as share
+    from dasy_store.blocks
+    cross join (
+        select distinct length(allocations.zone_id) as digits from dasy_store.allocations
+    ) as lengths
+    inner join dasy_store.allocations as zones on left(blocks.block_id, lengths.digits) = zones.zone_id
+    where
+        blocks.valid_to is null
+        and length(zones.zone_id) = lengths.digits
+        and (
+            blocks.block_id = zones.zone_id
+            or (lengths.digits in (5, 11, 12) and blocks.block_id ~ '^([0-9]{11,12}|[0-9]{15})$')
+        )
+        and exists (select 1 from dasy_store.allocations)
+)
+
+select
+    members.block_id,
+    members.zone_id,
+    estimates.name as count_name,
+    estimates.estimate * members.share as value,
+    estimates.estimate * members.share * members.unallocated_share as unallocated_value
+from members
+inner join dasy_store.zone_estimates as estimates on members.zone_id = estimates.zone_id
+where estimates.level = 1;
+
+create view dasy.modelled_parcel_counts as
+select
+    parcels.parcel_key,
+    parcels.parcel_id,
+    parcels.block_id,
+    counted.count_name,
+    counted.value * parcels.share as value
+from dasy_store.parcels
+inner join dasy.modelled_block_counts as counted on parcels.block_id = counted.block_id
+where parcels.valid_to is null;

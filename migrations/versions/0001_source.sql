@@ -40,6 +40,14 @@ create table dasy_source.counts (
     unreadable text
 );
 
+-- Each row has a tract, or a polygon.
+create table dasy_source.pumas (
+    puma text not null,
+    vintage integer,
+    tract_id text,
+    geom geometry (geometry, 4326)
+);
+
 -- Counts stand in for blocks until blocks are loaded.
 create view dasy_source.block_rows as
 with joined as (

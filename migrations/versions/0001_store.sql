@@ -146,4 +146,60 @@ create table dasy_store.finding_rows (
     population double precision
 );
 
+create table dasy_store.household_models (
+    rank integer primary key,
+    model text not null,
+    family text not null,
+    predictors text[] not null,
+    cv_rmse double precision not null,
+    households integer not null,
+    puma_vintage integer,
+    fitted_at timestamptz not null default now()
+);
+
+create table dasy_store.household_coefficients (
+    rank integer not null references dasy_store.household_models on delete cascade,
+    predictor text not null,
+    level text not null,
+    coefficient double precision not null,
+    primary key (rank, predictor, level)
+);
+
+-- The row with an empty puma serves all that have none of their own.
+create table dasy_store.housing_stock (
+    unit_type text not null,
+    puma text not null,
+    occupancy double precision not null,
+    bedrooms double precision not null,
+    primary key (unit_type, puma)
+);
+
+create table dasy_store.households (
+    household_key integer primary key,
+    household_id text not null,
+    design_weight double precision not null,
+    attributes jsonb not null
+);
+
+-- A row for each zone is far smaller than one for each weight. Weights do not compress.
+create table dasy_store.allocations (
+    zone_id text primary key,
+    household_keys integer[] not null,
+    weights double precision[] not null
+);
+alter table dasy_store.allocations
+alter household_keys set storage external,
+alter weights set storage external;
+
+create table dasy_store.zone_estimates (
+    level integer not null,
+    zone_id text not null,
+    name text not null,
+    estimate double precision not null,
+    total double precision,
+    standard_error double precision,
+    problem text,
+    primary key (zone_id, level, name)
+);
+
 create index parcels_retired on dasy_store.parcels (valid_to) where valid_to is not null;

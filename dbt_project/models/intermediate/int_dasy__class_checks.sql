@@ -48,7 +48,13 @@ problems (message) as (
         format('The scheme %s needs the role property_class, and no parcel has one. ', {{ scheme }})
         || remedy.advice
     from remedy
-    where not exists (select 1 from codes where codes.is_matched or codes.class_codes <> '')
+    where
+        not exists (select 1 from codes where codes.is_matched or codes.class_codes <> '')
+        -- Units and their types can stand in for classes.
+        and not (
+            {{ settings.method in ['household', 'calibrated', 'auto'] }}
+            and exists (select 1 from codes where codes.housing_count > 0)
+        )
 
     union all
     select

@@ -16,7 +16,8 @@ combinations as (
         min(aux_codes) as aux_codes,
         bool_or(is_improved) as is_improved,
         count(*) as row_count,
-        count(improvement_value) as valued_count
+        count(improvement_value) as valued_count,
+        count(*) filter (where units > 0 or unit_type is not null) as housing_count
     from parcels
     where codes_key is not null
     group by codes_key

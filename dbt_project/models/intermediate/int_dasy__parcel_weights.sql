@@ -20,6 +20,14 @@ pools as (
     select * from {{ ref('int_dasy__pools') }}
 ),
 
+households as (
+    select * from {{ ref('int_dasy__households') }}
+),
+
+household_blocks as (
+    select * from {{ ref('int_dasy__household_blocks') }}
+),
+
 -- Equation 4: a parcel weighs what its class does in its block.
 by_class as (
     select
@@ -48,6 +56,18 @@ by_size as (
             {{ dasy.dasy_rated('rates.household', *measures) }} as in_households,
             {{ dasy.dasy_rated('rates.group_quarters', *measures) }} as in_groups
     ) as people
+),
+
+by_household as (
+    select
+        parcels.*,
+        coalesce(households.people * household_blocks.factor, 0) as weight,
+        null::double precision as global_weight,
+        households.people as prediction
+    from parcels
+    inner join stale on parcels.block_key = stale.block_key
+    left join households on parcels.parcel_key = households.parcel_key
+    left join household_blocks on parcels.block_key = household_blocks.block_key
 )
 
-select * from {{ 'by_size' if method == 'calibrated' else 'by_class' }}
+select * from {{ {'calibrated': 'by_size', 'household': 'by_household'}.get(method, 'by_class') }}

@@ -48,11 +48,14 @@ digested as (
         {{ dasy.dasy_digest(
             '(select salt.text from salt), blocks.row_digest::text, blocks.is_excluded,'
             ~ ' class_counts.parcels_digest::text, block_fits.fit_digest::text,'
-            ~ ' block_fits.coefficients, block_fits.global_coefficients'
+            ~ ' block_fits.coefficients, block_fits.global_coefficients,'
+            ~ ' households.digest::text, households.factor'
         ) }} as digest
     from blocks
     inner join class_counts on blocks.block_key = class_counts.block_key
     left join block_fits on blocks.block_key = block_fits.block_key
+    left join {{ ref('int_dasy__household_blocks') }} as households
+        on blocks.block_key = households.block_key
 )
 
 select

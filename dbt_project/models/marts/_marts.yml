@@ -11,6 +11,11 @@ models:
     columns:
       - {name: block_key, description: A hash of the id., data_tests: [unique, not_null]}
 
+  - name: fct_dasy__block_shapes
+    description: One row per block, keyed by block_key, with its polygons in longitude and latitude.
+    columns:
+      - {name: block_key, description: As in stg_dasy__blocks., data_tests: [unique]}
+
   - name: fct_dasy__shapes
     description: One row. Building it adds to the store each geometry that it lacks.
     columns:

@@ -1,4 +1,5 @@
 {{ config(meta={'always': true}) }}
--- depends_on: {{ ref('fct_dasy__shapes') }}
+-- It waits for the checks so as to run beside publishing, which uses one core.
+-- depends_on: {{ ref('fct_dasy__result_checks') }}
 
 select {{ dasy.dasy_store() }}.index_results('outlines') as created

@@ -34,7 +34,12 @@ cross join
         ('repaired_block', joined.is_repaired, null, null),
         ('repeated_block', joined.row_count > 1, joined.row_count || ' rows', null),
         ('unreadable_count', joined.unreadable is not null, joined.unreadable, null),
-        ('unknown_population', joined.population is null, null, null),
+        (
+            'unknown_population',
+            joined.population is null and {{ dasy.dasy_needs_counts() }},
+            null,
+            null
+        ),
         ('block_without_geometry', joined.lacks_geometry, null, joined.population),
         (
             'block_without_parcels',
@@ -44,7 +49,7 @@ cross join
         ),
         (
             'fallback',
-            joined.is_peopled and joined.basis <> 'model',
+            joined.is_peopled and joined.basis <> 'model' and {{ dasy.dasy_needs_counts() }},
             joined.basis,
             joined.population
         ),
@@ -70,6 +75,12 @@ cross join
     lateral (
         values
         ('stored_fit', {{ dasy.dasy_applies_stored_model() }}, models.model ->> 'run_id'),
-        ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null)
+        ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null),
+        (
+            'no_pumas',
+            {{ dasy.dasy_chosen('method') == 'household' }}
+            and not exists (select 1 from {{ ref('int_dasy__block_pumas') }}),
+            null
+        )
     ) as problems (kind, applies, detail)
 where problems.applies

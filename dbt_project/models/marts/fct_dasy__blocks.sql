@@ -30,6 +30,7 @@ sums as (
 joined as (
     select
         blocks.*,
+        shapes.geom as degrees,
         stale.digest,
         stale.fit_digest,
         stale.coefficients,
@@ -43,6 +44,7 @@ joined as (
         coalesce(sums.withheld_share, 1) as unallocated_share
     from blocks
     inner join stale on blocks.block_key = stale.block_key
+    inner join {{ ref('fct_dasy__block_shapes') }} as shapes on blocks.block_key = shapes.block_key
     left join block_weights on blocks.block_key = block_weights.block_key
     left join sums on blocks.block_key = sums.block_key
 )
@@ -68,8 +70,5 @@ select
     basis,
     counts,
     coefficients,
-    -- Transforming can make edges that touched cross.
-    st_multi(
-        st_makevalid(st_transform(geom, 4326), 'method=structure keepcollapsed=false')
-    )::geometry (multipolygon, 4326) as geom
+    degrees as geom
 from joined

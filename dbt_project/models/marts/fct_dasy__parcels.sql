@@ -30,6 +30,7 @@ weighted as (
             when parcels.class_key is null then 'not_a_parcel'
             when parcels.block_key = 0 then 'no_block'
             when parcels.is_excluded or blocks.is_excluded then 'excluded'
+            when not {{ dasy.dasy_needs_counts() }} then 'model'
             when blocks.population is null then 'unknown_population'
             when blocks.population = 0 then 'model'
             else block_weights.basis
@@ -54,8 +55,8 @@ peopled as (
     select
         *,
         case
-            when share = 0 then 0
             when allocation = 'model' and not {{ is_conserving }} then coalesce(weight, 0)
+            when share = 0 then 0
             else block_population * share
         end as population
     from shared

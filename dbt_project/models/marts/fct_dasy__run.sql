@@ -58,6 +58,16 @@ gaps as (
     where class_counts.is_fitted
 ),
 
+household_models as (
+    select
+        model,
+        count(*) as parcels,
+        sum(people) as people
+    from {{ ref('int_dasy__households') }}
+    where block_key > 0 and {{ dasy.dasy_chosen('method') == 'household' }}
+    group by model
+),
+
 global_fit as (
     select jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
     from classes
@@ -77,6 +87,10 @@ select
     jsonb_strip_nulls(jsonb_build_object(
         'distance_srid', (select crs.distance_srid from {{ ref('stg_dasy__crs') }} as crs),
         'global_coefficients', (select global_fit.by_class from global_fit),
+        'predicted_population', (select sum(used.people) from household_models as used),
+        'household_models', (
+            select jsonb_object_agg(used.model, used.parcels) from household_models as used
+        ),
         'occupied_units_gap', (select to_jsonb(gaps) from gaps where gaps.mean is not null)
     )) as fit,
     (

@@ -198,3 +198,153 @@ models:
       - {name: row_id, data_type: text, description: The parcel_id or block_id.}
       - {name: detail, data_type: text, description: "The code, text or class at fault."}
       - *people
+
+  - name: dasy__household_models
+    description: One row per model of household size that was fitted to the survey, keyed by rank.
+    columns:
+      - name: rank
+        data_type: integer
+        description: 1 for the model of least cv_rmse.
+      - name: model
+        data_type: text
+        description: Its family and predictors.
+      - name: family
+        data_type: text
+        description: linear for persons per home, or poisson for persons per bedroom.
+      - name: predictors
+        data_type: text[]
+        description: Any of unit_type, bedrooms, value and puma.
+      - name: cv_rmse
+        data_type: double precision
+        description: The five-fold weighted error in persons, over occupied homes.
+      - name: households
+        data_type: integer
+        description: How many occupied homes it was fitted to.
+      - name: puma_vintage
+        data_type: integer
+        description: The census that drew the survey's PUMAs, where the file tells.
+      - name: fitted_at
+        data_type: timestamp with time zone
+        description: When it was fitted.
+
+  - name: dasy__household_coefficients
+    description: One row per model of household size, predictor and level.
+    columns:
+      - name: rank
+        data_type: integer
+        description: 1 for the model of least cv_rmse.
+      - name: model
+        data_type: text
+        description: Its family and predictors.
+      - name: predictor
+        data_type: text
+        description: A predictor, or intercept.
+      - name: level
+        data_type: text
+        description: The unit type or PUMA. The commonest has a coefficient of 0.
+      - name: coefficient
+        data_type: double precision
+        description: In persons for a linear model, and in the log of persons per bedroom for a Poisson one.
+
+  - name: dasy__housing_stock
+    description: One row per unit type and PUMA of the survey.
+    columns:
+      - name: unit_type
+        data_type: text
+        description: house, apartment, condo or mobile_home. It is empty for all together.
+      - name: puma
+        data_type: text
+        description: The state's and the PUMA's digits. It is null for all together.
+      - name: occupancy
+        data_type: double precision
+        description: The share of such homes that are occupied.
+      - name: bedrooms
+        data_type: double precision
+        description: The type's mean bedrooms, counting at most 5.
+
+  - name: dasy__households
+    description: One row per survey record that was allocated, keyed by household_id.
+    columns:
+      - name: household_id
+        data_type: text
+        description: The record's id, as in the source.
+      - name: design_weight
+        data_type: double precision
+        description: Its weight in the survey.
+      - name: attributes
+        data_type: jsonb
+        description: The record's numbers, by column.
+
+  - name: dasy__household_weights
+    description: One row per survey record and finest zone that it has weight in.
+    columns:
+      - name: household_id
+        data_type: text
+        description: The record's id, as in the source.
+      - name: zone_id
+        data_type: text
+        description: The zone's id.
+      - name: weight
+        data_type: double precision
+        description: How many households like it the zone has.
+      - name: attributes
+        data_type: jsonb
+        description: The record's numbers, by column.
+
+  - name: dasy__zone_estimates
+    description: One row per zone of any level, and column of the allocated households.
+    columns:
+      - name: level
+        data_type: integer
+        description: 1 for the finest zones.
+      - name: zone_id
+        data_type: text
+        description: The zone's id.
+      - name: name
+        data_type: text
+        description: The column.
+      - name: estimate
+        data_type: double precision
+        description: The column's weighted sum.
+      - name: total
+        data_type: double precision
+        description: What it was held to. Null if it was no constraint.
+      - name: standard_error
+        data_type: double precision
+        description: The total's, if one was given.
+      - name: residual
+        data_type: double precision
+        description: The total less the estimate.
+      - name: problem
+        data_type: text
+        description: Why the total could not be met.
+
+  - name: dasy__modelled_block_counts
+    description: One row per block and column of the allocated households. It is modelled, not counted.
+    columns:
+      - *block_id
+      - name: zone_id
+        data_type: text
+        description: The zone's id.
+      - name: count_name
+        data_type: text
+        description: A column of the allocated households.
+      - name: value
+        data_type: double precision
+        description: The zone's estimate times the block's share of the zone's people.
+      - name: unallocated_value
+        data_type: double precision
+        description: The part of that which is on no parcel.
+
+  - name: dasy__modelled_parcel_counts
+    description: One row per parcel and column of the allocated households. It is modelled, not counted.
+    columns:
+      - *parcel_key
+      - *parcel_id
+      - *block_id
+      - name: count_name
+        data_type: text
+        description: A column of the allocated households.
+      - name: value
+        data_type: double precision
+        description: The zone's estimate times the parcel's share of the zone's people.

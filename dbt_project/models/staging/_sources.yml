@@ -7,6 +7,8 @@ sources:
         description: One row per row of the loaded parcel files, with a column for each role.
       - name: block_rows
         description: One row per row of the loaded block files, joined to the loaded counts.
+      - name: pumas
+        description: One row per tract or polygon of a PUMA.
       - name: loads
         description: One row per load whose rows are still in use, keyed by load_id.
 
@@ -30,5 +32,11 @@ sources:
         description: One row per version of a published block.
       - name: finding_rows
         description: One row per version of a published problem and its parcel or block.
+      - name: household_models
+        description: One row per model of `dasy households fit`, keyed by rank.
+      - name: household_coefficients
+        description: One row per model, predictor and level.
+      - name: housing_stock
+        description: One row per unit type and PUMA, with its occupancy and bedrooms.
       - name: shapes
         description: One row per geometry of a published or kept parcel, keyed by shape_key.

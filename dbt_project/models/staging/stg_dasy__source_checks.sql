@@ -40,7 +40,8 @@ problems (message) as (
     select
         'No block has a population. Run `dasy load counts FILE`, or load the blocks with '
         || '--column population=NAME.'
-    where not exists (select 1 from blocks where population is not null)
+        || '{{ " Or predict without counts, by --scale none." if settings.method == "household" }}'
+    where {{ dasy.dasy_needs_counts() }} and not exists (select 1 from blocks where population is not null)
 
     union all
     select count(*) || ' blocks have no id. Give each an id, or remove them.'

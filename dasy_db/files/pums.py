@@ -1,0 +1,124 @@
+"""Housing records of the American Community Survey, under the names and codes of any year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dasy_db.files.columns import first_column, read_arrays, require_numbers
+from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.table import Table
+
+HEADINGS = ("serialno", "wgtp", "np", "bld")
+
+_NUMBERS = {
+    "persons": ("NP",),
+    "weight": ("WGTP",),
+    "building": ("BLD",),
+    "bedrooms": ("BDSP", "BDS"),
+    "record_type": ("TYPEHUGQ", "TYPE"),
+    "tenure": ("TEN",),
+    "vacancy": ("VACS",),
+    "value": ("VALP", "VAL", "TAXAMT"),
+    "inflation": ("ADJHSG",),
+    "state": ("STATE", "ST"),
+}
+_REQUIRED = ("persons", "weight", "building", "bedrooms")
+_PUMAS = {"PUMA20": 2020, "PUMA10": 2010, "PUMA00": 2000, "PUMA": None}
+
+# Before 2008, VAL numbers the brackets between these, in thousands of dollars.
+_VALUE_BRACKETS = np.array(
+    [
+        0,
+        10,
+        15,
+        20,
+        25,
+        30,
+        35,
+        40,
+        50,
+        60,
+        70,
+        80,
+        90,
+        100,
+        125,
+        150,
+        175,
+        200,
+        250,
+        300,
+        400,
+        500,
+        750,
+        1000,
+        1500,
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """One value for each record. A PUMA is its state's two digits and its own five, or ""."""
+
+    is_home: NDArray[np.bool_]
+    persons: NDArray[np.float64]
+    weight: NDArray[np.float64]
+    unit_type: NDArray[np.str_]
+    bedrooms: NDArray[np.float64]
+    value: NDArray[np.float64]
+    puma: NDArray[np.str_]
+    vintage: NDArray[np.int64]  # The census that drew the PUMA, or 0 if the file does not tell.
+
+
+def read_records(table: Table) -> Records:
+    found = {role: name for role, names in _NUMBERS.items() if (name := first_column(table, names))}
+    for role in _REQUIRED:
+        if role not in found:
+            raise missing_column(table, _NUMBERS[role][0], "Give a PUMS file of housing records.")
+    pumas = {name: year for key, year in _PUMAS.items() if (name := find_column(table, key))}
+    serial = find_column(table, "SERIALNO")
+    arrays = read_arrays(table, [serial] if serial else [], [*found.values(), *pumas], decimal=".")
+    require_numbers(table, arrays, [*found.values(), *pumas])
+    blank = np.full(len(arrays.numbers[found["persons"]]), np.nan)
+    column = {role: arrays.numbers.get(found.get(role, ""), blank) for role in _NUMBERS}
+
+    value = column["value"]
+    if found.get("value", "").upper() == "VAL":
+        middles = 1000 * (_VALUE_BRACKETS[1:] + _VALUE_BRACKETS[:-1]) / 2
+        value = np.interp(value, np.arange(1, 25), middles, left=np.nan, right=np.nan)
+    value = value * np.nan_to_num(column["inflation"] / 1e6, nan=1)
+
+    # A five-year file that spans a census has a column for each, with -9 in the other.
+    code, vintage = np.zeros((2, len(blank)), dtype=np.int64)
+    for name, year in reversed(pumas.items()):
+        given = arrays.numbers[name] > 0
+        code[given], vintage[given] = arrays.numbers[name][given], year or 0
+    if serial and not vintage.any():
+        vintage[:] = _vintage(arrays.text[serial])
+    state = np.nan_to_num(column["state"]).astype(np.int64)
+    puma = np.strings.zfill((state * 100_000 + code).astype(str), np.where(state > 0, 7, 5))
+
+    is_owned = np.isin(column["tenure"], (1, 2)) | np.isin(column["vacancy"], (3, 4))
+    building = column["building"]
+    return Records(
+        is_home=~(column["record_type"] > 1) & (column["weight"] > 0) & (building > 0),
+        persons=column["persons"],
+        weight=column["weight"],
+        unit_type=np.select(
+            [np.isin(building, (2, 3)), np.isin(building, (1, 10)), is_owned],
+            ["house", "mobile_home", "condo"],
+            "apartment",
+        ),
+        bedrooms=column["bedrooms"],
+        value=np.where(value > 0, value, np.nan),
+        puma=np.where(code > 0, puma, ""),
+        vintage=vintage,
+    )
+
+
+def _vintage(serials: NDArray[np.str_]) -> int:
+    """A serial number of 13 characters opens with its year. New PUMAs came in 2012 and 2022."""
+    years = [int(serial[:4]) for serial in serials if len(serial) == 13 and serial[:4].isdigit()]
+    return (max(years) - 2) // 10 * 10 if years else 0

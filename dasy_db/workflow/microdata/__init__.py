@@ -1,0 +1,1 @@
+"""Survey households allocated to small areas, and the paper's aids to doing that well."""

@@ -1,0 +1,61 @@
+{{ config(materialized='dasy_check') }}
+
+with survey as (
+    select * from {{ ref('int_dasy__survey') }}
+    where is_wanted
+),
+
+block_pumas as (
+    select * from {{ ref('int_dasy__block_pumas') }}
+),
+
+blocks as (
+    select * from {{ ref('int_dasy__class_counts') }}
+    where block_key > 0 and parcel_count > 0
+),
+
+coverage as (
+    select
+        count(*) as blocks,
+        count(block_pumas.given_puma) as placed,
+        count(block_pumas.puma) as surveyed,
+        min(block_pumas.given_puma) filter (where block_pumas.puma is null) as example
+    from blocks
+    left join block_pumas on blocks.block_key = block_pumas.block_key
+),
+
+problems (message) as (
+    select 'There is no model of households. Run `dasy households fit PUMS` first.'
+    from survey
+    where fitted_at is null
+
+    union all
+    select
+        format(
+            'The survey has the PUMAs of the %s census, and those loaded are of %s. Run `dasy load '
+            || 'pumas` with those of %1$s. New PUMAs came with the surveys of 2012 and 2022.',
+            survey_vintage,
+            puma_vintage
+        )
+    from survey
+    where survey_vintage <> puma_vintage
+
+    union all
+    select
+        format(
+            'Of %s blocks, %s are in a loaded PUMA and %s in one that the model was fitted to.%s '
+            || 'The blocks, the PUMAs and the survey must be of one place and one census.',
+            coverage.blocks,
+            coverage.placed,
+            coverage.surveyed,
+            ' It lacks ' || coverage.example || ', for one.'
+        )
+    from survey
+    cross join coverage
+    where survey.pumas_digest is not null and coverage.surveyed < 0.5 * coverage.blocks
+)
+
+select
+    'input' as kind,
+    message
+from problems

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from dasy_db.workflow.query import sql as sql
     from dasy_db.workflow.report import report as report
     from dasy_db.workflow.run import run as run
+    from dasy_db.workflow.servers.link import link as link
+    from dasy_db.workflow.servers.run import run_servers as run_servers
     from dasy_db.workflow.setup import init as init
     from dasy_db.workflow.status import status as status
     from dasy_db.workflow.validate import validate as validate
@@ -47,6 +49,7 @@ _HOMES = {
     "exposure": "workflow.exposure",
     "fit_households": "workflow.households",
     "init": "workflow.setup",
+    "link": "workflow.servers.link",
     "load_blocks": "workflow.load_blocks",
     "load_counts": "workflow.load_counts",
     "load_parcels": "workflow.load_parcels",
@@ -56,6 +59,7 @@ _HOMES = {
     "report": "workflow.report",
     "rollback": "workflow.history",
     "run": "workflow.run",
+    "run_servers": "workflow.servers.run",
     "sql": "workflow.query",
     "status": "workflow.status",
     "suggest_constraints": "workflow.microdata.suggest",

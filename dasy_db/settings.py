@@ -50,6 +50,7 @@ class Settings(_Section):
     """Everything that decides a run. docs/settings.md describes each field."""
 
     dsn: SecretStr | None = None
+    servers: list[SecretStr] = []
     schema_name: str = Field(default="dasy", alias="schema", pattern=r"^[a-z_][a-z0-9_]{0,49}$")
     directory: Path = Field(default_factory=Path.cwd)
 
@@ -98,6 +99,10 @@ class Settings(_Section):
     def override(self, **overrides: Any) -> Self:
         """A copy with the given fields changed. A value of None changes nothing."""
         return self._checked(self.model_dump(by_alias=True) | _given(overrides))
+
+    def each_server(self) -> list[Self]:
+        """Settings that do no more than reach each of `servers`."""
+        return [type(self)(dsn=dsn, schema=self.schema_name) for dsn in self.servers]
 
     @classmethod
     def _checked(cls, values: dict[str, Any]) -> Self:

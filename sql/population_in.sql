@@ -11,18 +11,22 @@ as $$
 declare
     cut constant record := dasy.zone_pieces(zone);
 begin
+    -- A subquery for each piece uses the index, on another server too.
     return (
-        select coalesce(sum(population), 0)
+        select coalesce(sum((
+            select sum(population) from dasy.parcel_population where st_intersects(piece, geom)
+        )), 0)
         from unnest(cut.nudged) as piece
-        inner join dasy.parcel_population as parcels on st_intersects(piece, parcels.geom)
     ) + (
-        select coalesce(sum(
-            (unallocated_population + unlocated_population)
-            * st_area(st_intersection(piece, blocks.geom)) / nullif(st_area(blocks.geom), 0)
-        ), 0)
+        select coalesce(sum((
+            select sum(
+                (unallocated_population + unlocated_population)
+                * st_area(st_intersection(piece, geom)) / nullif(st_area(geom), 0)
+            )
+            from dasy.block_population
+            where st_intersects(piece, geom) and unallocated_population + unlocated_population > 0
+        )), 0)
         from unnest(cut.pieces) as piece
-        inner join dasy.block_population as blocks on st_intersects(piece, blocks.geom)
-        where unallocated_population + unlocated_population > 0
     );
 end;
 $$;

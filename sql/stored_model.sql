@@ -5,7 +5,7 @@ language sql
 stable
 parallel safe
 as $$
-    select jsonb_build_object('run_id', run_id) || model
+    select jsonb_build_object('run_id', run_id) || (model - 'batch')
     from dasy_store.runs
     where model <> '{}'
         and is_demo = (

@@ -24,6 +24,11 @@ begin
         return;
     end if;
 
+    if (select count(distinct coalesce(model ->> 'batch', '')) from dasy.runs where is_current) > 1
+    then
+        raise warning 'The linked servers show different runs. If none is publishing, run again.';
+    end if;
+
     zone := st_collectionextract(st_force2d(st_forcesfs(zone)), 3);
     if st_srid(zone) <> 4326 then
         -- A straight edge is a curve in degrees, from which a chord of 100 m strays under 1 mm.

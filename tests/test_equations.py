@@ -109,7 +109,7 @@ def test_a_kernel_in_both_solvers(town):
 
 
 def test_ordinary_least_squares_is_reported_with_its_negative_coefficients(town):
-    town.run(PARCELS[4:], BLOCKS[2:3] + [block("E2", 1, 300)], allow_shrink=True, method="auto")
+    town.run(PARCELS[4:], [BLOCKS[2], block("E2", 1, 300)], allow_shrink=True, method="auto")
     # 3 RES + COMM = 15 and RES + 3 COMM = 1. Two blocks are too few to choose a method by.
     method, model = town.rows("select method, model from dasy.runs where is_current")[0]
     assert (method, model["ols"]) == ("global", pytest.approx({"RES": 5.5, "COMM": -1.5}))

@@ -70,7 +70,7 @@ def test_every_model_agrees_with_statsmodels(pums):
 
 
 def test_the_rmse_is_weighted_and_out_of_sample():
-    # Each home is predicted by the mean of the four others: 1.5 where it has 1, and 1 where it has 2.
+    # Each home is predicted by the mean of the others: 1.5 if it has 1, and 1 if it has 2.
     same = {
         "unit_type": np.full(5, "house"),
         "puma": np.full(5, ""),

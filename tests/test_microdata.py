@@ -111,7 +111,8 @@ def test_raw_records_of_two_pumas_through_definitions(site):
         '[microdata]\nhomes = "TYPEHUGQ = 1"\nowners = "TEN in 1, 2 and NP > 0"\n'
         'over_65 = "persons: AGEP >= 65"\nhas_old = "any person: AGEP >= 65"',
     )
-    homes = "SERIALNO,STATE,PUMA,WGTP,TYPEHUGQ,TEN,NP\nH1,55,100,9,1,1,2\nH2,55,200,9,1,3,1\nG1,55,200,0,2,,1\n"
+    homes = "SERIALNO,STATE,PUMA,WGTP,TYPEHUGQ,TEN,NP\n"
+    homes += "H1,55,100,9,1,1,2\nH2,55,200,9,1,3,1\nG1,55,200,0,2,,1\n"
     persons = site.write("p.csv", "SERIALNO,PWGTP,AGEP\nH1,9,70\nH1,9,65\nH2,9,30\nG1,4,90\n")
     totals = "zone_id,puma,homes,over_65\nA,00100,3,6\nB,00200,5,2\n"
     assert allocate(site, totals, households=homes, persons=persons).areas == 2

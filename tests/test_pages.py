@@ -60,8 +60,10 @@ def opened(browser, url):
 
 
 def click(site, page, x, y=50):
-    query = "select st_x(p), st_y(p) from st_transform(st_centroid(st_geomfromtext(%s, 3071)), 4326) as p"
-    at = page.evaluate("place => map.project(place)", list(site.rows(query, [box(x, y, 1, 1)])[0]))
+    query = "select st_x(p), st_y(p) from st_transform(st_centroid(%s::geometry), 4326) as p"
+    at = page.evaluate(
+        "place => map.project(place)", list(site.rows(query, ["SRID=3071;" + box(x, y, 1, 1)])[0])
+    )
     page.locator("#map canvas").click(position=at)
 
 

@@ -21,8 +21,8 @@ EDITS = [
     f"update gis.parcels set block_id = (select min(block_id) from gis.blocks) where {SOME}",
     f"delete from gis.parcels where {SOME}",
     f"insert into gis.parcels select * from gis.parcels where {SOME}",
-    f"insert into gis.parcels (parcel_id, geom) select parcel_id, geom from gis.parcels where {SOME}",
-    "delete from gis.parcels where ctid not in (select min(ctid) from gis.parcels group by parcel_id)",
+    f"insert into gis.parcels (parcel_id) select parcel_id from gis.parcels where {SOME}",
+    "delete from gis.parcels where ctid not in (select min(ctid) from gis.parcels group by geom)",
     f"update gis.blocks set population = population + 9 where {A_BLOCK}",
     f"update gis.blocks set population = null where {A_BLOCK}",
     f"update gis.blocks set geom = st_buffer(geom, 60) where {A_BLOCK}",
@@ -47,7 +47,7 @@ def published(site):
         for view in VIEWS
     }
     found["runs"] = site.rows(
-        "select jsonb_build_object('a', parcels, 'b', blocks, 'c', placed_population, 'd', pseudo_r2)"
+        "select to_jsonb(row(parcels, blocks, placed_population, pseudo_r2))"
         f" from {site.schema}.runs where is_current"
     )
     return {

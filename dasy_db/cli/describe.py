@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from dasy_db.workflow.history import Diff
     from dasy_db.workflow.households import HouseholdFit
     from dasy_db.workflow.loading import Loaded
+    from dasy_db.workflow.servers.link import Link
+    from dasy_db.workflow.servers.run import ServersSummary
     from dasy_db.workflow.setup import Installation
     from dasy_db.workflow.status import Status
     from dasy_db.workflow.summary import Finding, RunSummary
@@ -76,6 +78,23 @@ def run(result: RunSummary) -> Lines:
     yield from _findings(result.findings, examples=0)
     views = ("parcel_population", "block_population", "findings")
     yield f"Results: {', '.join(f'{result.schema}.{view}' for view in views)}"
+
+
+def servers(result: ServersSummary) -> Lines:
+    for number, summary in enumerate(result.servers, start=1):
+        yield f"Server {number}:"
+        yield from (f"  {line}" for line in run(summary))
+    yield (
+        f"In all: {result.population:,.0f} people, {result.placed_population:,.0f} placed and "
+        f"{result.unallocated_population:,.0f} unallocated."
+    )
+
+
+def link(result: Link) -> Lines:
+    yield (
+        f"{result.schema}.population_in now answers for {result.servers} servers, with "
+        f"{result.population:,.0f} people."
+    )
 
 
 def demo(result: Demo) -> Lines:

@@ -104,7 +104,7 @@ def validate(
     out: Annotated[Path | None, Option(help="Write residuals by zone: a table, or .html.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Allocate a sample of a full count, adding constraints one at a time, and measure the error."""
+    """Allocate a sample of a full count, a constraint at a time, and measure the error."""
     if any(cross.count(",") != 1 for cross in crosses or ()):
         raise InputError("--cross takes two columns. Write it as A,B.")
     with progress() as report:
@@ -135,7 +135,8 @@ def _allocation(result: Allocation) -> Lines:
     if result.unmet:
         yield f"{len(result.unmet):,} totals could not be met, and got the nearest fit:"
     for cell in result.unmet[:20]:
-        yield f"  {cell.zone_id}, {cell.column}: {cell.estimate:.6g} for {cell.total:g}, as {cell.reason}"
+        found = f"{cell.estimate:z.2f} for {cell.total:g}"
+        yield f"  {cell.zone_id}, {cell.column}: {found}, as {cell.reason}"
     yield from result.notes
     yield "Results: the views household_weights, households and zone_estimates"
 
@@ -158,8 +159,8 @@ def _suggestion(result: Suggestion) -> Lines:
 
 def _test(result: AllocationTest) -> Lines:
     last = result.stages[-1]
-    yield f"Allocated {result.sampled:,} of {result.households:,} households to {result.zones:,} zones."
-    yield "SAE as each constraint is added, and with all of them the error in margin and modified z:"
+    yield f"Sampled {result.sampled:,} of {result.households:,} households in {result.zones} zones."
+    yield "SAE as each constraint is added, then with all the error in margin and modified z:"
     yield from table(
         ["Column", *(f"+{name}" for name in last.constraints), "Margin", "Zones |z|<1.96"],
         [

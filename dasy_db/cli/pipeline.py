@@ -76,6 +76,7 @@ def run(
     allow_shrink: Annotated[
         bool, Option("--allow-shrink", help="Publish though the source has shrunk.")
     ] = False,
+    scheduler: options.Scheduler = None,
     as_json: Json = False,
     dsn: Dsn = None,
     schema: Schema = None,
@@ -94,11 +95,34 @@ def run(
         unit_types=options.unit_types(unit_types),
         whole_people=whole_people,
     )
+    if scheduler or chosen.servers:
+        with progress() as report:
+            runs = dasy_db.run_servers(
+                chosen,
+                scheduler=scheduler,
+                allow_shrink=allow_shrink,
+                full_refresh=full_refresh,
+                progress=report,
+            )
+        return show(runs, describe.servers, as_json)
     with progress() as report:
         result = dasy_db.run(
             chosen, allow_shrink=allow_shrink, full_refresh=full_refresh, progress=report
         )
-    show(result, describe.run, as_json)
+    return show(result, describe.run, as_json)
+
+
+@app.command()
+def link(
+    name: Annotated[
+        str | None, Option(help="The schema to make, if not that of the servers.")
+    ] = None,
+    as_json: Json = False,
+    dsn: Dsn = None,
+    schema: Schema = None,
+) -> None:
+    """Make this database answer population_in for all the servers in dasy.toml."""
+    show(dasy_db.link(settings(dsn, schema), name=name), describe.link, as_json)
 
 
 @app.command()

@@ -38,13 +38,17 @@ class Dbt:
         self._progress = progress
         self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
 
+    def assume_built(self, models: Sequence[str]) -> None:
+        """Leave out `models` and their parents from now on. A step refuses if this is untrue."""
+        self._built += [f"+{model}" for model in models]
+
     def build(self, stage: str, models: Sequence[str]) -> None:
         """Run `models` and what they still lack, or raise the error of the first that fails."""
         self._progress(stage)
         wanted = [f"+{model}" for model in models]
         arguments = ["run", *self._flags, "--select", *wanted]
         arguments += ["--exclude", *self._built] if self._built else []
-        self._built += wanted
+        self.assume_built(models)
         finished: list[Any] = []
 
         def report(event: Any) -> None:

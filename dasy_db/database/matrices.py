@@ -38,7 +38,8 @@ def read_neighbors(database: Database, size: int) -> Iterator[tuple[Keys, Keys, 
     """The blocks whose own fit is to be solved, in batches: their keys, those of each one's
     neighbours, and if there is a kernel the neighbours' distances."""
     query = """
-        select block_key, cardinality(neighbor_keys), array_send(neighbor_keys), array_send(distances)
+        select
+            block_key, cardinality(neighbor_keys), array_send(neighbor_keys), array_send(distances)
         from dasy_build.int_dasy__neighbors
         inner join dasy_build.int_dasy__fit_plan using (block_key)
         where kept_coefficients is null

@@ -21,6 +21,7 @@ from dasy_db.errors import DatabaseError
 from dasy_db.settings import Settings
 
 VERSION = version("dasy-db")
+LINK = "link"  # The digest of a schema that `dasy link` made.
 
 _PUBLISHED = resources.DBT_PROJECT / "models" / "published" / "_published.yml"
 _OLDEST_POSTGIS = (3, 2)
@@ -35,7 +36,9 @@ def connect_ready(settings: Settings, *, to_read: bool = False) -> Iterator[Data
     """
     with connect(settings) as database:
         found = installation(database)
-        if not (found and found["digest"] == digest()):
+        if found and found["digest"] == LINK:
+            _refuse_link(database)
+        elif not (found and found["digest"] == digest()):
             if database.is_private:
                 install(database)
             elif not found:
@@ -74,7 +77,7 @@ def install(database: Database) -> list[str]:
     """Bring the schemas up to date in one transaction. Returns the roles that could not be made."""
     with database.connection.transaction():
         database.execute("select pg_advisory_xact_lock(hashtextextended('dasy_store init', 0))")
-        postgis = _require_postgis(database)
+        postgis = require_postgis(database)
         _refuse_downgrade(database)
         # Functions made with `set search_path from current` keep this one.
         database.execute(
@@ -116,7 +119,7 @@ def check_versions(database: Database) -> str:
     return postgis
 
 
-def _require_postgis(database: Database) -> str:
+def require_postgis(database: Database) -> str:
     if not database.postgis_schema():
         try:
             database.execute("create extension postgis")
@@ -131,11 +134,20 @@ def _require_postgis(database: Database) -> str:
 
 def _refuse_downgrade(database: Database) -> None:
     found = installation(database)
+    if found and found["digest"] == LINK:
+        _refuse_link(database)
     if found and _numbers(found["version"]) > _numbers(VERSION):
         raise DatabaseError(
             f"The schema {database.schema} is of dasy-db {found['version']}, and this is "
             f"{VERSION}. Upgrade dasy-db."
         )
+
+
+def _refuse_link(database: Database) -> None:
+    raise DatabaseError(
+        f"The schema {database.schema} is a link to other servers, which only SQL can read. "
+        "Give --dsn one of the servers."
+    )
 
 
 def _numbers(version_text: str) -> tuple[int, ...]:

@@ -63,7 +63,7 @@ class Calibration:
         return np.asarray(household * factor[:, None] + grouped * group_factor[:, None])
 
     def as_json(self, study: Study) -> dict[str, Any]:
-        """The part of a run's model that dbt applies. Rounding keeps it the same for the same data."""
+        """What dbt applies. Rounding keeps it the same for the same data."""
         rows = {}
         for n, found in enumerate(study.sizes.classes):
             for fine_class, level in ((found.fine_class, "own"), (None, "kind")):

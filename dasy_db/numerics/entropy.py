@@ -203,7 +203,7 @@ class _Factors:
 def _newton_step(
     curvature: Callable[[Floats], Floats], factors: _Factors, slope: Floats, error: float
 ) -> tuple[Floats, bool]:
-    """The step, by conjugate gradients, and whether the factors have grown too old to guide them."""
+    """The step, by conjugate gradients, and whether the factors are too old to guide them."""
 
     def flat(function: Callable[[Floats], Floats]) -> LinearOperator:
         shape = (slope.size, slope.size)

@@ -11,7 +11,7 @@ from dasy_db.numerics.study import ratio
 
 
 def dissimilarity(counts: Floats, base: Floats) -> Floats:
-    """The index D of each column against the rest of the base, or if it exceeds that, against it."""
+    """Each column's index D against the rest of the base, or if it exceeds the base, against it."""
     rest = base[:, None] - counts * (counts <= base[:, None]).all(axis=0)
     shares = [ratio(table, table.sum(axis=0)) for table in (counts, rest)]
     return np.asarray(np.abs(shares[0] - shares[1]).sum(axis=0) / 2)

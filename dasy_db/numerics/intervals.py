@@ -72,7 +72,7 @@ def calibrate_interval(estimates: Estimates) -> Interval | None:
 
 
 def _scales(estimates: Estimates) -> tuple[float, float]:
-    """Of the shapes that cover 90%, that of the best interval score: width plus a charge for misses."""
+    """Of the shapes that cover 90%, that of least width plus a charge for misses."""
     errors = (estimates.people - estimates.truth) ** 2
     candidates = []
     for shape in _SQUARE_TO_LINEAR:

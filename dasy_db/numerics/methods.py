@@ -10,6 +10,7 @@ from scipy import spatial
 
 from dasy_db.numerics.calibrated import calibrate
 from dasy_db.numerics.fits import bisquare
+from dasy_db.numerics.neighbors import nearest
 from dasy_db.numerics.nnls import Floats
 from dasy_db.numerics.study import Rows, Study, folds, ratio, sample
 
@@ -72,16 +73,27 @@ class HouseholdSize(Method):
         return (homes * sizes)[rows], np.full(len(rows), np.nan)
 
 
+class LeastSquares(Method):
+    """Equation 7, fitted to some set of blocks for each block."""
+
+    @abstractmethod
+    def coefficients(self, study: Study) -> Floats:
+        """A row for each block."""
+
+    def weigh(self, blocks: Study, zones: Study, zone: Rows) -> list[Weights]:
+        overall = np.tile(zones.problem.fit_all(), (len(zones), 1))
+        return [_by_class(blocks, fits, zone) for fits in (self.coefficients(zones), overall)]
+
+
 @dataclass(frozen=True)
-class Stratified(Method):
+class Stratified(LeastSquares):
     """Equation 5, with a fit for each stratum. Stratum 0 takes the fit to all blocks."""
 
     strata: Callable[[Study], Rows]
 
-    def weigh(self, blocks: Study, zones: Study, zone: Rows) -> list[Weights]:
-        strata = self.strata(zones)
-        fits = _fit_strata(zones, strata, np.arange(len(zones)))
-        return [_by_class(blocks, fits[chosen], zone) for chosen in (strata, 0 * strata)]
+    def coefficients(self, study: Study) -> Floats:
+        strata = self.strata(study)
+        return _fit_strata(study, strata, np.arange(len(study)))[strata]
 
     def predict(self, study: Study, rows: Rows) -> tuple[Floats, Floats]:
         strata, counts = self.strata(study), study.counts[rows]
@@ -95,16 +107,14 @@ class Stratified(Method):
 
 
 @dataclass(frozen=True)
-class Local(Method):
+class Local(LeastSquares):
     """A fit to each block's neighbours. Without their number, cross-validation chooses it."""
 
     neighbors: int | None
     has_kernel: bool
 
-    def weigh(self, blocks: Study, zones: Study, zone: Rows) -> list[Weights]:
-        own = self._fit(zones, np.arange(len(zones)), self.choose_neighbors(zones))
-        overall = np.tile(zones.problem.fit_all(), (len(zones), 1))
-        return [_by_class(blocks, fits, zone) for fits in (own, overall)]
+    def coefficients(self, study: Study) -> Floats:
+        return self._fit(study, np.arange(len(study)), self.choose_neighbors(study))
 
     def predict(self, study: Study, rows: Rows) -> tuple[Floats, Floats]:
         count = self.choose_neighbors(study)
@@ -131,11 +141,11 @@ class Local(Method):
         todo, size = np.flatnonzero(np.isin(rows, mapped)), problem.batch_size(count)
         for start in range(0, len(todo), size):
             batch = todo[start : start + size]
-            distances, nearest = tree.query(study.centres[rows[batch]], range(1, count + 1))
+            found, distances = nearest(tree, np.searchsorted(mapped, rows[batch]), count)
             weights = bisquare(distances) if self.has_kernel else np.ones(distances.shape)
             if leave_out:
-                weights *= mapped[nearest] != rows[batch, None]
-            fits[batch] = problem.fit_each(mapped[nearest], weights)
+                weights[:, 0] = 0
+            fits[batch] = problem.fit_each(mapped[found], weights)
         return fits
 
 

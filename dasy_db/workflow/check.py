@@ -10,7 +10,8 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import CheckError, InputError, ShrinkError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings, Source
-from dasy_db.workflow.run import Build
+from dasy_db.workflow.build import CHECKS, Build, run_variables
+from dasy_db.workflow.fitting import Fitter
 from dasy_db.workflow.summary import Finding, read_findings
 
 
@@ -48,9 +49,9 @@ def check(settings: Settings | None = None, *, progress: Progress = silent) -> C
         report = CheckReport({kind: _columns(database, kind, s) for kind, s in sources.items()})
         try:
             # A full refresh, so that the report covers every parcel and not just the changed.
-            build = Build(database, settings, key, False, full_refresh=True, progress=progress)
-            build.fit(meanwhile=[])
-            build.finish(["fct_dasy__result_checks", "fct_dasy__findings"])
+            build = Build(database, run_variables(settings, key), True, progress)
+            build.fit(Fitter(database, settings, progress))
+            build.finish(CHECKS)
         except (InputError, ShrinkError, CheckError) as error:
             report.problem, report.exit_code = str(error), error.exit_code
         _describe(database, report)

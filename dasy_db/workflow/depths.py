@@ -18,7 +18,10 @@ from dasy_db.workflow.areas import as_ewkb
 
 BANDS = (0.0, 1.0, 2.0, 3.0, 6.0)
 
-_PARCELS = "select parcel_key, st_x(geom), st_y(geom) from dasy.parcel_population where geom && %s::geometry"
+_PARCELS = """
+    select parcel_key, st_x(geom), st_y(geom) from dasy.parcel_population
+    where geom && %s::geometry
+"""
 _BLOCKS = """
     select block_id, st_asbinary(geom) from dasy.block_population
     where geom && %s::geometry and unallocated_population + unlocated_population > 0

@@ -38,7 +38,7 @@ class Zone:
 
 @dataclass(frozen=True)
 class Exposure:
-    """The zones, and last the rest of the study area. Unless zones overlap they make `population`."""
+    """The zones, and last all the rest. Unless zones overlap they make `population`."""
 
     by: str
     zones: list[Zone]

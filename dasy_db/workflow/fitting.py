@@ -35,16 +35,17 @@ CANDIDATES = (
 
 @dataclass(frozen=True)
 class Fitter:
-    """Reads the study once, and only if a step needs it."""
+    """Reads the database's study once, and only if a step needs it, unless one is `given`."""
 
     database: Database
     settings: Settings
     progress: Progress
+    given: KeyedStudy | None = None
     _estimates: dict[str, Estimates] = field(default_factory=dict)
 
     @cached_property
     def keyed(self) -> KeyedStudy:
-        return read_study(self.database)
+        return self.given or read_study(self.database)
 
     @property
     def study(self) -> Study:
@@ -109,7 +110,7 @@ class Fitter:
             model["neighbors"] = self._local.choose_neighbors(self.study)
 
         method = self.method(name)
-        if isinstance(method, methods.Local | methods.Stratified):
+        if isinstance(method, methods.LeastSquares):
             model["ols"] = self.by_class(self.study.problem.fit_unconstrained())
         is_scaled = name != "household" or self.settings.scale == "blocks"
         if (

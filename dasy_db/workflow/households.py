@@ -47,7 +47,7 @@ def fit_households(
     layers: str | Sequence[str] = (),
     progress: Progress = silent,
 ) -> HouseholdFit:
-    """Fit to PUMS housing records, of the `pumas` with these prefixes, and replace the stored fit."""
+    """Fit to PUMS housing records whose `pumas` have these prefixes, and store the fit."""
     progress("Reading records")
     homes, vintage, notes = read_homes(files, as_names(pumas), as_names(layers))
     occupied = int(np.count_nonzero(homes.persons))

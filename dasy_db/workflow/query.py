@@ -15,7 +15,8 @@ from dasy_db.settings import Settings
 def sql(query: str, output: TextIO, settings: Settings | None = None) -> None:
     """Run `query` and write its rows as CSV with a header. Of several statements, the last's."""
     settings = settings or Settings.read()
-    with connect(settings) if settings.dsn else connect_ready(settings) as database:
+    is_plain = settings.dsn or settings.servers
+    with connect(settings) if is_plain else connect_ready(settings) as database:
         database.extend_search_path(f'"{database.schema}"')
         try:
             if not _stream(database.connection, query, output):

@@ -93,7 +93,8 @@ def _tiles(
         progress("Drawing the map", zoom - first, _PARCEL_ZOOM + 1 - first)
         last = zoom
         for name, tile in database.execute(
-            "select concat_ws('/', z, x, y), dasy.tiles(z, x, y) from (select %s::integer) as _ (z),"
+            "select concat_ws('/', z, x, y), dasy.tiles(z, x, y)"
+            " from (select %s::integer) as _ (z),"
             " generate_series(%s::integer, %s) as x, generate_series(%s::integer, %s) as y",
             [zoom, left, right, top, bottom],
         ):

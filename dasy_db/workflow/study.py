@@ -80,8 +80,8 @@ def read_study(database: Database) -> KeyedStudy:
     block, place, count = read_columns(
         database,
         ["block_key", "place - 1", "count"],
-        "from dasy_build.int_dasy__class_counts, unnest(parcels) with ordinality as _ (count, place)"
-        " where is_fitted and count > 0",
+        "from dasy_build.int_dasy__class_counts,"
+        " unnest(parcels) with ordinality as _ (count, place) where is_fitted and count > 0",
     )
     cells = row_of[block.astype(np.intp)], place.astype(np.intp)
     study = Study(
@@ -104,8 +104,9 @@ def _read_sizes(database: Database, row_of: Rows) -> Sizes:
     values = read_columns(
         database,
         ["block_key", "size_class", *_SUMS],
-        f"from dasy_build.int_dasy__class_sizes inner join ({_SIZE_CLASSES} table size_classes) as _"
-        " using (codes_key, size_basis) order by block_key, codes_key, size_basis",
+        f"from dasy_build.int_dasy__class_sizes"
+        f" inner join ({_SIZE_CLASSES} table size_classes) as _ using (codes_key, size_basis)"
+        " order by block_key, codes_key, size_basis",
     )
     block, size_class = row_of[values[0].astype(np.intp)], values[1].astype(np.intp)
     fitted = block >= 0

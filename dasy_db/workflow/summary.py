@@ -21,7 +21,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """The totals of one run. If it `is_conserving`, placed and unallocated people make `population`.
+    """One run. If it `is_conserving`, placed and unallocated people make `population`.
 
     `validation` ranks the method against area weighting, and if `auto` chose it against the others.
     `interval` says how the 90% intervals did. Both need enough blocks, and Python.

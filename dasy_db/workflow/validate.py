@@ -9,9 +9,9 @@ from dasy_db.errors import InputError
 from dasy_db.numerics.validation import FEWEST_BLOCKS, Score
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.fitting import CANDIDATES
+from dasy_db.workflow.build import Build, run_variables
+from dasy_db.workflow.fitting import CANDIDATES, Fitter
 from dasy_db.workflow.loading import as_names
-from dasy_db.workflow.run import Build
 
 _METHODS = ("area", *CANDIDATES, "household_size")
 
@@ -48,9 +48,8 @@ def validate(
     settings = (settings or Settings.read()).override(method="auto")
 
     with connect_ready(settings) as database, claimed(database, outcome="validated") as key:
-        build = Build(database, settings, key, False, False, progress)
-        build.summarise(meanwhile=[])
-        fitter = build.fitter
+        Build(database, run_variables(settings, key), False, progress).summarise(meanwhile=[])
+        fitter = Fitter(database, settings, progress)
         if not (trial := fitter.trial):
             raise InputError(
                 f"Validation needs at least {FEWEST_BLOCKS} blocks of known population, with "

@@ -16,7 +16,10 @@ def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
     """The vars under which plain `dbt run` does what `run` does with these settings."""
     settings = settings or Settings.read()
     values = settings.model_dump(
-        mode="json", by_alias=True, exclude={"dsn", "directory", "microdata"}, exclude_none=True
+        mode="json",
+        by_alias=True,
+        exclude={"dsn", "servers", "directory", "microdata"},
+        exclude_none=True,
     )
     if settings.scheme not in ("as_is", *rules.built_in_schemes()):
         values["rules"] = _read_rules(settings.directory / settings.scheme)

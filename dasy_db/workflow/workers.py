@@ -22,7 +22,7 @@ def dask_client(scheduler: str) -> Iterator[Any]:
         client = distributed.Client(scheduler, timeout=_PATIENCE_SECONDS / 3, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Start one, or correct --scheduler."
+            f"No Dask scheduler answers at {scheduler} ({error}). Start one, or correct that."
         ) from None
     with client:
         try:
@@ -30,7 +30,7 @@ def dask_client(scheduler: str) -> Iterator[Any]:
             yield client
         except (TimeoutError, distributed.KilledWorker, distributed.CancelledError) as error:
             raise DasyError(
-                f"The Dask cluster did not finish the work ({error}). Check its workers, and run again."
+                f"Dask did not finish the work ({error}). Check its workers, and run again."
             ) from None
 
 

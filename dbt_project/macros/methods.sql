@@ -4,6 +4,12 @@
 {% endmacro %}
 
 
+{# Whether this server holds one part of a larger study, whose fits Python makes across servers. #}
+{% macro dasy_is_part() %}
+    {% do return(var('dasy_is_part', false) is true) %}
+{% endmacro %}
+
+
 {# What Python fitted for this run, else for an earlier one, as SQL. #}
 {% macro dasy_model() %}
     {% if dasy.dasy_solver() == 'python' %}

@@ -17,3 +17,26 @@
         ) | length > 0
     ) %}
 {% endmacro %}
+
+
+{# One of 4096 buckets, by the start of an id. A county's ids tend to start alike, so that its
+   changes fall in few buckets. Nothing but speed depends on that. #}
+{% macro dasy_bucket() -%}
+    (coalesce(case when btrim(parcel_id) <> '' then hashtext(left(parcel_id, 5)) end, 0) & 4095) + 1
+{%- endmacro %}
+
+
+{# Rows whose digests add up to 0 for each id that is in the source as it is kept. They are cut to
+   44 bits, to leave room for copies. #}
+{% macro dasy_balance(source, condition='true') %}
+    select
+        parcel_id,
+        row_digest >> 20 as digest
+    from ({{ dasy.dasy_digested('parcels', 'select * from ' ~ source ~ ' where ' ~ condition) }}) as fresh
+    union all
+    select
+        parcel_id,
+        -least(copies, 500000) * (row_digest >> 20)
+    from {{ dasy.dasy_kept_parcels() }}
+    where {{ condition }}
+{% endmacro %}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -76,7 +77,7 @@ def build_levels(
 
     links = _read_crosswalk(crosswalk) if crosswalk else []
     holders = [np.arange(len(zones[0]))]
-    for fine, coarse in zip(zones, zones[1:], strict=False):
+    for fine, coarse in pairwise(zones):
         holders.append(_parents(fine, coarse, links)[holders[-1]])
     return Levels(
         columns=columns,

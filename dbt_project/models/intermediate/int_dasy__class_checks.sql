@@ -116,7 +116,8 @@ problems (message) as (
     from
         unnest({{ dasy.dasy_texts(settings.residential_classes or []) }}) as listed (property_class)
     where
-        listed.property_class not in (select classes.property_class from classes)
+        not {{ dasy.dasy_is_part() }}
+        and listed.property_class not in (select classes.property_class from classes)
         and listed.property_class not in (select rules.property_class from rules)
 )
 

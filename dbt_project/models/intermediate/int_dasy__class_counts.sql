@@ -1,7 +1,8 @@
 {{ config(meta={'index': '(block_key)'}) }}
+-- depends_on: {{ ref('int_dasy__class_checks') }}
 
 with parcels as (
-    select * from {{ ref('int_dasy__classified_parcels') }}
+    select * from {{ ref('int_dasy__parcels') }}
 ),
 
 blocks as (
@@ -12,24 +13,40 @@ classes as (
     select * from {{ ref('int_dasy__classes') }}
 ),
 
-counted as (
+codes as (
+    select * from {{ ref('int_dasy__codes') }}
+),
+
+by_codes as (
     select
         block_key,
-        class_key,
-        count(*) as row_count,
-        count(*) filter (where is_improved) as improved_count,
+        codes_key,
+        count(*)::integer as row_count,
         bit_xor(parcel_digest) as digest
     from parcels
-    group by block_key, class_key
+    group by block_key, codes_key
+),
+
+counted as (
+    select
+        by_codes.block_key,
+        classes.class_key,
+        sum(by_codes.row_count)::integer as row_count,
+        sum(by_codes.row_count * codes.is_improved::integer)::integer as improved_count,
+        bit_xor(by_codes.digest) as digest
+    from by_codes
+    left join codes on by_codes.codes_key = codes.codes_key
+    left join classes on codes.property_class = classes.property_class
+    group by by_codes.block_key, classes.class_key
 ),
 
 totals as (
     select
         counted.block_key,
-        sum(counted.row_count)::bigint as row_count,
-        sum(counted.row_count) filter (where counted.class_key is not null)::bigint as parcel_count,
-        sum(counted.row_count) filter (where classes.is_residential)::bigint as home_count,
-        sum(counted.improved_count) filter (where counted.class_key is not null)::bigint
+        sum(counted.row_count) as row_count,
+        sum(counted.row_count) filter (where counted.class_key is not null) as parcel_count,
+        sum(counted.row_count) filter (where classes.is_residential) as home_count,
+        sum(counted.improved_count) filter (where counted.class_key is not null)
             as improved_count,
         bit_xor(counted.digest) as parcels_digest,
         array_agg(counted.class_key) filter (where classes.is_fitted) as class_keys,

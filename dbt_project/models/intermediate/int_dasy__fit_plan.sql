@@ -69,7 +69,10 @@ neighborhoods as (
 
 select
     blocks.block_key,
-    coalesce(neighborhoods.block_key, -strata.stratum, 0) as fit_key,
+    case
+        when {{ dasy.dasy_is_part() }} then blocks.block_key
+        else coalesce(neighborhoods.block_key, -strata.stratum, 0)
+    end as fit_key,
     neighborhoods.fit_digest,
     published.coefficients as kept_coefficients
 from class_counts

@@ -1,5 +1,5 @@
--- Ordering by distance and key at once would abandon the index. The inner query therefore keeps
--- every tie for the last place, and the outer one settles it.
+-- Ordering by distance and key at once would abandon the index, so the inner query finds a few
+-- blocks too many and the outer one settles ties. It squares, as `<->` rounds equal distances apart.
 {% set neighbors = dasy.dasy_chosen('neighbors') | int %}
 
 with blocks as not materialized (
@@ -14,22 +14,24 @@ from blocks
 cross join lateral (
     select
         array_agg(chosen.block_key) as neighbor_keys,
-        array_agg(chosen.distance) filter (
+        array_agg(sqrt(chosen.squared)) filter (
             where {{ dasy.dasy_setting('kernel') != 'uniform' }}
         ) as distances
     from (
-        select * from (
+        select
+            block_key,
+            dx * dx + dy * dy as squared
+        from (
             select
                 others.block_key,
-                others.centre <-> blocks.centre as distance
+                others.centre[0] - blocks.centre[0] as dx,
+                others.centre[1] - blocks.centre[1] as dy
             from blocks as others
             order by others.centre <-> blocks.centre
-            fetch first {{ neighbors }} rows with ties
+            fetch first {{ neighbors + 8 }} rows with ties
         ) as nearest
-        -- sqlfluff loses the alias after `with ties`.
-        order by
-            nearest.block_key <> blocks.block_key, nearest.distance, nearest.block_key -- noqa: RF01
+        order by squared, block_key <> blocks.block_key, block_key
         limit {{ neighbors }}
     ) as chosen
 ) as sets
-where {{ dasy.dasy_chosen('method') == 'local' }}
+where {{ dasy.dasy_chosen('method') == 'local' and not dasy.dasy_is_part() }}

@@ -26,7 +26,7 @@ salt as (
     select
         md5(row(
             run.settings - array['keep_runs', 'max_shrink', 'allow_shrink'],
-            models.model - array['run_id', 'interval', 'validation', 'ols'],
+            models.model - array['run_id', 'interval', 'validation', 'ols', 'batch'],
             (select installation.digest from {{ source('dasy_store', 'installation') }} as installation),
             (
                 select array_agg(classes order by classes.class_key)

@@ -1,4 +1,4 @@
-{{ config(meta={'always': true, 'avoid': ['nestloop', 'hashagg']}) }}
+{{ config(meta={'always': true, 'avoid': ['nestloop']}) }}
 -- To patch the kept parcels, only the ids whose rows differ from theirs are read. An id that is
 -- gone leaves a row of nulls. Each fence keeps a geometry from being computed twice.
 {% set is_patch = dasy.dasy_is_patch() %}
@@ -12,22 +12,27 @@ with selected as {{ 'not' if not is_patch or dasy.dasy_is_local('parcels') }} ma
 ),
 
 {% if is_patch %}
-    -- Digests are cut to 44 bits, to leave room for copies.
-    balance as not materialized (
-        select
-            {{ dasy.dasy_id_key('parcel_id') }} as id_key,
-            row_digest >> 20 as digest
-        from ({{ dasy.dasy_digested('parcels', 'table selected') }}) as fresh
-        union all
-        select
-            id_key,
-            -least(copies, 500000) * (row_digest >> 20)
-        from {{ dasy.dasy_kept_parcels() }}
+    {% set is_suspect %}
+        (select true = any(suspects.by_bucket) from suspects)
+        and (select suspects.by_bucket from suspects)[{{ dasy.dasy_bucket() }}]
+    {% endset %}
+    {% set id_key = dasy.dasy_id_key('parcel_id') %}
+
+    changed_buckets as (
+        select {{ dasy.dasy_bucket() }} as bucket
+        from ({{ dasy.dasy_balance('selected') }}) as balance
+        group by bucket
+        having sum(digest) <> 0
+    ),
+
+    suspects as materialized (
+        select array_agg(bucket in (table changed_buckets) order by bucket) as by_bucket
+        from generate_series(1, 4096) as bucket
     ),
 
     touched as materialized (
-        select id_key from balance
-        where (select sum(balance.digest) <> 0 from balance)
+        select {{ id_key }} as id_key
+        from ({{ dasy.dasy_balance('selected', is_suspect) }}) as balance
         group by id_key
         having sum(digest) <> 0
     ),
@@ -38,9 +43,10 @@ with selected as {{ 'not' if not is_patch or dasy.dasy_is_local('parcels') }} ma
             fresh.*
         from touched
         left join ({{ dasy.dasy_digested(
-            'parcels', 'select * from selected where ' ~ dasy.dasy_id_key('parcel_id') ~ ' in (table touched)'
+            'parcels',
+            'select * from selected where ' ~ is_suspect ~ ' and ' ~ id_key ~ ' in (table touched)',
         ) }}) as fresh
-            on touched.id_key = {{ dasy.dasy_id_key('fresh.parcel_id') }}
+            on touched.id_key = {{ id_key }}
     ),
 {% else %}
     source as (

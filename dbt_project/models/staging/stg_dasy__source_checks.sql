@@ -99,7 +99,8 @@ problems (message) as (
     select 'exclude_blocks lists ' || listed.block_id || ', which is no block. Correct the id.'
     from unnest({{ dasy.dasy_texts(settings.exclude_blocks) }}) as listed (block_id)
     where
-        not exists (
+        not {{ dasy.dasy_is_part() }}
+        and not exists (
             select 1 from blocks
             where blocks.block_id = {{ dasy.dasy_schema('source') }}.block_id(listed.block_id)
         )

@@ -1,0 +1,60 @@
+"""dbt's models and Python's steps, taking turns under one claim."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dasy_db.database.claim import step
+from dasy_db.database.connection import Database
+from dasy_db.database.dbt import Dbt
+from dasy_db.progress import Progress
+from dasy_db.settings import Settings
+from dasy_db.workflow import study
+from dasy_db.workflow.fitting import Fitter
+from dasy_db.workflow.variables import dbt_vars
+
+PLAN = ["int_dasy__neighbors", "int_dasy__fit_plan"]
+CHECKS = ["fct_dasy__result_checks", "fct_dasy__findings"]
+PUBLICATION = ["dasy__publication", "dasy__point_index", "dasy__outline_index"]
+
+_FIT_SETTINGS = {"method", "neighbors", "kernel", "weights", "regions", "ecosystems", "scale"}
+
+
+def run_variables(settings: Settings, key: str, allow_shrink: bool = False) -> dict[str, Any]:
+    own = {"dasy_run_key": key, "dasy_solver": "python", "dasy_allow_shrink": allow_shrink}
+    return dbt_vars(settings) | own
+
+
+class Build:
+    def __init__(
+        self,
+        database: Database,
+        variables: Mapping[str, Any],
+        full_refresh: bool,
+        progress: Progress,
+    ) -> None:
+        self.database = database
+        self.dbt = Dbt(database, variables, full_refresh, progress)
+
+    def summarise(self, meanwhile: list[str]) -> None:
+        """Build the sums by block that a study is read from."""
+        self.dbt.build("Classifying and placing parcels", [*study.MODELS, *meanwhile])
+
+    def fit(self, fitter: Fitter) -> None:
+        """Build everything up to the coefficients. The plan waits for any choice that it needs."""
+        is_choosing = "auto" in (fitter.settings.method, fitter.settings.neighbors)
+        self.summarise(["fct_dasy__block_shapes", *([] if is_choosing else PLAN)])
+        recipe = fitter.settings.model_dump_json(include=_FIT_SETTINGS)
+        self.dbt.variables["dasy_model"] = self._step("python_model", [], recipe, fitter.fit_model)
+        if is_choosing:
+            self.dbt.build("Finding neighbours", PLAN)
+        self.solve("", fitter.solve)
+
+    def solve(self, recipe: str, write_solutions: Callable[[], None]) -> None:
+        self._step("python_solver", PLAN, recipe, write_solutions)
+
+    def finish(self, models: list[str]) -> None:
+        self.dbt.build("Sharing out people", models)
+
+    def _step(self, name: str, parents: list[str], recipe: str, work: Callable[[], Any]) -> Any:
+        key = self.dbt.variables["dasy_run_key"]
+        return step(self.database, key, name, study.MODELS + parents, recipe, work)

@@ -1,0 +1,1 @@
+"""One study over several servers, each of which holds some counties or states."""

@@ -1,0 +1,124 @@
+"""Make one database answer for all the servers, through postgres_fdw."""
+
+from dataclasses import dataclass
+
+import psycopg
+from psycopg import sql
+
+from dasy_db import resources
+from dasy_db.database import schema
+from dasy_db.database.connection import Database, connect
+from dasy_db.errors import DatabaseError, InputError
+from dasy_db.settings import Settings
+from dasy_db.workflow.servers.tasks import named
+
+_VIEWS = ("runs", "parcel_population", "block_population")
+_FUNCTIONS = ("zone_pieces.sql", "population_in.sql")
+_PASSED_ON = ("host", "port", "dbname", "sslmode")
+
+
+@dataclass(frozen=True)
+class Link:
+    schema: str
+    servers: int
+    population: float
+
+
+def link(settings: Settings | None = None, *, name: str | None = None) -> Link:
+    """In the settings' own database, make a schema `name` that reads those of all the `servers`.
+
+    It has `population_in` and the views runs, parcel_population and block_population. No password
+    is copied. Linking again keeps others' views and grants on these, and the user mappings.
+    """
+    settings = settings or Settings.read()
+    if not settings.servers:
+        raise InputError("There are no servers to link. List them in dasy.toml.")
+    addresses = []
+    for number, server in enumerate(settings.each_server(), start=1):
+        with named(number), schema.connect_ready(server, to_read=True) as database:
+            info = database.connection.info
+            found = info.get_parameters() | {"host": info.host, "port": str(info.port)}
+            addresses.append(found | {"dbname": info.dbname, "user": info.user})
+
+    with connect(settings.override(schema=name)) as hub:
+        installed = schema.installation(hub)
+        if installed and installed["digest"] != schema.LINK:
+            raise InputError(
+                f"The schema {hub.schema} holds results. Give the link --name another."
+            )
+        with hub.connection.transaction():
+            postgis = schema.require_postgis(hub)
+            hub.execute("create extension if not exists postgres_fdw")
+            for number, address in enumerate(addresses, start=1):
+                _add_server(hub, f"{hub.schema}_server_{number}", address)
+        try:
+            with hub.connection.transaction():
+                hub.execute(f"set local search_path = pg_catalog, {postgis}, pg_temp")
+                _make_views(hub, len(addresses), settings.schema_name)
+                people = hub.value("select sum(population) from dasy.runs where is_current")
+        except (psycopg.OperationalError, psycopg.errors.SqlRoutineException) as error:
+            raise DatabaseError(
+                f"This database cannot reach a server: {error.diag.message_primary}. If it needs a "
+                f"password, run `alter user mapping for current_user server {hub.schema}_server_1 "
+                "options (add password '...')` here for each, and link again."
+            ) from None
+    return Link(hub.schema, len(addresses), people or 0)
+
+
+def _add_server(hub: Database, name: str, address: dict[str, str]) -> None:
+    server = sql.Identifier(name)
+    statement = sql.SQL(
+        "create server if not exists {0} foreign data wrapper postgres_fdw"
+        " options (extensions 'postgis', updatable 'false', fetch_size '10000');"
+        " create user mapping if not exists for current_user server {0} options (user {1})"
+    )
+    hub.connection.execute(statement.format(server, address["user"]))
+    earlier = hub.column(
+        "select option_name from pg_foreign_server, pg_options_to_table(srvoptions)"
+        " where srvname = %s",
+        [name],
+    )
+    options = [
+        sql.SQL(f"{'set' if key in earlier else 'add'} {key} {{}}").format(address[key])
+        for key in _PASSED_ON
+        if key in address
+    ]
+    change = sql.SQL("alter server {} options ({})").format(server, sql.SQL(", ").join(options))
+    hub.connection.execute(change)
+
+
+def _make_views(hub: Database, servers: int, remote_schema: str) -> None:
+    """The foreign tables are made anew beside the old, so that the views are never dropped."""
+    parts = [f"{hub.schema}_server_{number}" for number in range(1, servers + 1)]
+    hub.execute(f'create schema if not exists "{hub.schema}"')
+    old = hub.column(
+        "select nspname from pg_namespace where nspname ~ ('^' || %s || '_server_[0-9]+$')",
+        [hub.schema],
+    )
+    for part in old:
+        hub.execute(f"alter schema {part} rename to {part}_")
+    for part in parts:
+        hub.connection.execute(
+            f'create schema {part}; import foreign schema "{remote_schema}"'
+            f" limit to ({', '.join(_VIEWS)}) from server {part} into {part}"
+        )
+    for view in _VIEWS:
+        selects = (f"select {n} as server, * from {part}.{view}" for n, part in enumerate(parts, 1))
+        hub.execute(f"create or replace view dasy.{view} as {' union all '.join(selects)}")
+    for part in old:
+        hub.execute(f"drop schema {part}_ cascade")
+
+    hub.execute(
+        "create or replace view dasy.installation as"
+        f" select '{schema.VERSION}' as version, '{schema.LINK}' as digest"
+    )
+    for file in _FUNCTIONS:
+        hub.execute((resources.FUNCTIONS / file).read_text(encoding="utf-8"))
+    # Foreign tables cannot be read from a parallel worker.
+    hub.execute("alter function dasy.population_in parallel restricted")
+    hub.execute("alter function dasy.zone_pieces parallel restricted")
+    if hub.value("select to_regrole('dasy_reader')::text"):
+        hub.execute(f'grant usage on schema "{hub.schema}" to dasy_reader')
+        hub.execute(
+            f"grant select on dasy.installation, dasy.{', dasy.'.join(_VIEWS)} to dasy_reader"
+        )

@@ -1,0 +1,151 @@
+"""Run on every server, with fits that see the blocks of all."""
+
+import uuid
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dasy_db.database.claim import claimed
+from dasy_db.database.connection import Database
+from dasy_db.database.schema import connect_ready
+from dasy_db.errors import DasyError, InputError
+from dasy_db.numerics.joining import join
+from dasy_db.numerics.methods import LeastSquares
+from dasy_db.progress import Progress, silent
+from dasy_db.settings import Settings
+from dasy_db.workflow import workers
+from dasy_db.workflow.build import run_variables
+from dasy_db.workflow.fitting import Fitter
+from dasy_db.workflow.servers import tasks
+from dasy_db.workflow.servers.tasks import Summary, Task, named
+from dasy_db.workflow.study import KeyedStudy
+from dasy_db.workflow.summary import RunSummary, current_summary
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class ServersSummary:
+    """The totals of all the servers, and each one's run."""
+
+    population: float
+    placed_population: float
+    unallocated_population: float
+    servers: list[RunSummary]
+
+
+def run_servers(
+    settings: Settings | None = None,
+    *,
+    scheduler: str | None = None,
+    allow_shrink: bool = False,
+    full_refresh: bool = False,
+    progress: Progress = silent,
+) -> ServersSummary:
+    """Run on the settings' `servers`: from the workers of a Dask `scheduler`, else one by one.
+
+    None publishes until all have passed their checks. If publishing is cut short, run again.
+    """
+    settings = settings or Settings.read()
+    if not settings.servers:
+        raise InputError("There are no servers to spread the run over. List them in dasy.toml.")
+    if settings.method == "household":
+        raise InputError("The method household fits nothing across servers. Run each by itself.")
+
+    def on_each(stage: str, work: Callable[[Task], Result], todo: list[Task]) -> list[Result]:
+        progress(stage, 0, len(todo))
+        results = []
+        for result in workers.each(work, todo, scheduler):
+            results.append(result)
+            progress(stage, len(results), len(todo))
+        return results
+
+    # This process holds every server's lock, so that they all end with it.
+    with ExitStack() as stack:
+        variables = run_variables(settings, "", allow_shrink) | {"dasy_is_part": True}
+        databases, todo = [], []
+        for number, server in enumerate(settings.each_server(), start=1):
+            with named(number), ExitStack() as opening:
+                databases.append(opening.enter_context(connect_ready(server)))
+                key = opening.enter_context(claimed(databases[-1]))
+                stack.push(opening.pop_all())
+            todo.append(Task(number, server, variables | {"dasy_run_key": key}, full_refresh))
+
+        summaries = on_each("Classifying and placing parcels", tasks.summarise, todo)
+        todo = _with_fits(todo, summaries, databases[0], settings, progress)
+        on_each("Sharing out people", tasks.check, todo)
+        try:
+            on_each("Publishing", tasks.publish, todo)
+        except DasyError as error:
+            raise type(error)(f"{error} Other servers may have published; run again.") from None
+        runs = [current_summary(database) for database in databases]
+    return ServersSummary(
+        population=sum(run.population for run in runs),
+        placed_population=sum(run.placed_population for run in runs),
+        unallocated_population=sum(run.unallocated_population for run in runs),
+        servers=runs,
+    )
+
+
+def _with_fits(
+    todo: list[Task],
+    summaries: list[Summary],
+    database: Database,
+    settings: Settings,
+    progress: Progress,
+) -> list[Task]:
+    """The tasks, each with the model and with the coefficients of its own blocks."""
+    _check_parts(summaries, settings, database)
+    ids = np.array([block_id for summary in summaries for block_id in summary.keyed.ids])
+    order = np.argsort(ids, kind="stable")
+    whole = join([summary.keyed.study for summary in summaries], order)
+    whole = replace(whole, predicted=0 * whole.predicted)
+    if isinstance(settings.regions, int):
+        prefixes = ids[order].astype(f"U{settings.regions}")
+        whole = replace(whole, region=1 + np.unique(prefixes, return_inverse=True)[1])
+
+    keyed = KeyedStudy(whole, ids[order].tolist(), order)
+    model: dict[str, Any] = Fitter(database, settings, progress, keyed).fit_model()
+    chosen = settings.override(method=model.get("method"), neighbors=model.get("neighbors"))
+    method = Fitter(database, chosen, progress, keyed).method(chosen.method)
+    model["batch"] = str(uuid.uuid4())
+    todo = [replace(task, variables=task.variables | {"dasy_model": model}) for task in todo]
+    if not isinstance(method, LeastSquares):
+        return todo
+
+    progress("Fitting")
+    overall, by_block = whole.problem.fit_all(), method.coefficients(whole)[np.argsort(order)]
+    cuts = np.cumsum([len(summary.keyed.ids) for summary in summaries])[:-1]
+    for n, (summary, own) in enumerate(zip(summaries, np.split(by_block, cuts), strict=True)):
+        keys = np.append(0, np.flatnonzero(summary.keyed.row_of >= 0))
+        columns = [whole.classes.index(found) for found in summary.keyed.study.classes]
+        todo[n] = replace(todo[n], solutions=(keys, np.vstack([overall, own])[:, columns]))
+    return todo
+
+
+def _check_parts(summaries: Sequence[Summary], settings: Settings, database: Database) -> None:
+    """Refuse what one server would refuse, and what would count people twice."""
+    ids = Counter(key for part in summaries for key in (*part.keyed.ids, *part.unfitted_ids))
+    block_id, servers = ids.most_common(1)[0]
+    if servers > 1:
+        raise InputError(f"The block {block_id} is on {servers} servers. Keep each on one.")
+    if len(srids := {part.distance_srid for part in summaries} - {None}) > 1:
+        listed = " and ".join(map(str, sorted(filter(None, srids))))
+        raise InputError(
+            f"The servers measure distances in SRIDs {listed}. Choose one for all with the "
+            "setting crs, such as EPSG:5070."
+        )
+    query = "select dasy_source.block_id(id) from unnest(%s::text[]) as id"
+    if unknown := set(database.column(query, [settings.exclude_blocks])) - ids.keys():
+        raise InputError(f"exclude_blocks lists {min(unknown)}, which is no block. Correct the id.")
+    classes = {found.name for part in summaries for found in part.keyed.study.classes}
+    if settings.scheme == "as_is" and (
+        unknown := set(settings.residential_classes or ()) - classes
+    ):
+        raise InputError(
+            f"residential_classes lists {min(unknown)}, which is no class. Correct it."
+        )

@@ -1,0 +1,90 @@
+"""What a worker does on one server. Each task may be done twice, as after a worker is lost."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from dasy_db.database import matrices
+from dasy_db.database.connection import Database
+from dasy_db.database.schema import connect_ready
+from dasy_db.errors import DasyError
+from dasy_db.progress import silent
+from dasy_db.settings import Settings
+from dasy_db.workflow import study
+from dasy_db.workflow.build import CHECKS, PLAN, PUBLICATION, Build
+
+
+@dataclass(frozen=True)
+class Task:
+    """`variables` are dbt's. `solutions` are the keys and coefficients of the server's fits."""
+
+    number: int
+    server: Settings
+    variables: dict[str, Any] = field(repr=False)
+    full_refresh: bool = False
+    solutions: tuple[matrices.Keys, matrices.Floats] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """All that leaves a server: sums by block, and what must agree between servers."""
+
+    keyed: study.KeyedStudy
+    unfitted_ids: list[str]
+    distance_srid: int | None
+
+
+@contextmanager
+def named(number: int) -> Iterator[None]:
+    """Say on which server an error arose."""
+    try:
+        yield
+    except DasyError as error:
+        raise type(error)(f"Server {number}: {error}") from None
+
+
+def summarise(task: Task) -> Summary:
+    with _building(task, after=[]) as build:
+        build.summarise(meanwhile=["fct_dasy__block_shapes"])
+        return _summary(build.database)
+
+
+def check(task: Task) -> None:
+    """Build the result with the coefficients that were fitted across servers, and check it."""
+    with _building(task, after=study.MODELS) as build:
+
+        def write() -> None:
+            matrices.clear_solutions(build.database)
+            if task.solutions:
+                matrices.write_solutions(build.database, *task.solutions)
+
+        build.dbt.build("Planning", PLAN)
+        content = b"".join(part.tobytes() for part in task.solutions or ())
+        build.solve(hashlib.sha256(content).hexdigest(), write)
+        build.finish(CHECKS)
+
+
+def publish(task: Task) -> None:
+    with _building(task, after=CHECKS) as build:
+        build.finish(PUBLICATION)
+
+
+@contextmanager
+def _building(task: Task, after: list[str]) -> Iterator[Build]:
+    with named(task.number), connect_ready(task.server) as database:
+        build = Build(database, task.variables, task.full_refresh, silent)
+        build.dbt.assume_built(after)
+        yield build
+
+
+def _summary(database: Database) -> Summary:
+    return Summary(
+        keyed=study.read_study(database),
+        unfitted_ids=database.column(
+            "select block_id from dasy_build.stg_dasy__blocks"
+            " where population is null or is_excluded"
+        ),
+        distance_srid=database.value("select distance_srid from dasy_build.stg_dasy__crs"),
+    )

@@ -1,0 +1,168 @@
+"""Three PostGIS servers, a real Dask scheduler and two worker processes."""
+
+import json
+import os
+import signal
+from contextlib import ExitStack
+
+import distributed
+import pytest
+from cities import load_city
+from support import Site, box, finish, wait_for, without_fsync
+from test_microdata import allocate, weights
+
+import dasy_db
+from dasy_db.cluster import Cluster
+from dasy_db.cluster.binaries import find_binaries
+from dasy_db.errors import DatabaseError, InputError, ShrinkError
+from dasy_db.synthetic import generate_county, write_county
+
+
+@pytest.fixture(scope="module")
+def parts(tmp_path_factory):
+    try:
+        find_binaries()
+    except DatabaseError:
+        pytest.skip("three servers need PostGIS on this machine")
+    with ExitStack() as stack:
+        sites = []
+        for _ in range(3):
+            cluster = Cluster((folder := tmp_path_factory.mktemp("part")) / "cluster")
+            cluster.start()
+            stack.callback(cluster.stop)
+            sites.append(Site(without_fsync(cluster.dsn), folder))
+            sites[-1].cluster = cluster
+        yield sites
+
+
+@pytest.fixture(scope="module")
+def dask():
+    options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster:
+        yield cluster
+
+
+def split(whole, parts):
+    """Give each server a third of a finished run's blocks, from south to north, and their parcels."""
+    thirds = """
+        select block_id, ntile(3) over (order by st_y(st_centroid(geom))) as part
+        from dasy.block_population
+    """
+    queries = {
+        "blocks": f"select b.* from dasy_source.blocks b left join ({thirds}) t using (block_id)",
+        "parcels": f"""
+            select parcels.* from dasy_source.parcels
+            left join dasy.parcel_population as placed using (parcel_id)
+            left join ({thirds}) as thirds on placed.block_id = thirds.block_id
+        """,
+    }
+    for number, part in enumerate(parts, start=1):
+        with whole.connect() as source, part.reset().connect() as target:
+            for table, query in queries.items():
+                out = source.cursor().copy(
+                    f"copy ({query} where coalesce(part, 1) = {number}) to stdout"
+                )
+                with (
+                    out as rows,
+                    target.cursor().copy(f"copy dasy_source.{table} from stdin") as copy,
+                ):
+                    copy.write(b"".join(rows))
+    with (whole.folder / "dasy.toml").open("a") as toml:
+        toml.write(f"\nservers = {json.dumps([part.dsn for part in parts])}")
+
+
+def gathered(parts):
+    return {key: people for part in parts for key, people in part.parcels(key="parcel_key").items()}
+
+
+def run_ids(parts):
+    return [part.value("select max(run_id) from dasy.runs") for part in parts]
+
+
+def test_milwaukee_on_three_servers_equals_one(site, parts, dask, real_data):
+    load_city(site, real_data, "milwaukee").run()
+    split(site, parts)
+    summary = json.loads(site.dasy("run", "--scheduler", dask.scheduler_address, "--json").stdout)
+    assert summary["population"] == 577_222
+    assert gathered(parts) == pytest.approx(site.parcels(key="parcel_key"), abs=1e-6)
+
+
+@pytest.fixture(scope="module")
+def county(new_site, parts):
+    site = new_site()
+    write_county(generate_county(3000, seed=4), site.folder)
+    site.load_parcels(site.folder / "parcels.gpkg")
+    site.load_blocks(site.folder / "blocks.gpkg")
+    site.execute("delete from dasy_source.parcels where parcel_id !~ '^[0-9]+$'")
+    site.run(method="calibrated")
+    site.calibrated = site.parcels(key="parcel_key")
+    site.run()
+    split(site, parts)
+    return site
+
+
+def test_calibrated_rates_are_fitted_across_servers(county, parts, dask):
+    dasy_db.run_servers(county.settings(method="calibrated"), scheduler=dask.scheduler_address)
+    assert gathered(parts) == pytest.approx(county.calibrated, abs=1e-6)
+
+
+def test_a_killed_worker_changes_nothing(county, parts, dask):
+    with distributed.Client(dask, set_as_default=False) as client, parts[0].connect() as blocker:
+        pids = client.run(os.getpid)
+        blocker.execute("begin; lock table dasy_build.fct_dasy__parcels")
+        process = county.start("dasy", "run", "--scheduler", dask.scheduler_address)
+        waiting = "select count(*) from pg_stat_activity where wait_event = 'relation'"
+        wait_for(lambda: parts[0].value(waiting))
+        for worker, busy in client.processing().items():
+            if busy:
+                os.kill(pids[worker], signal.SIGKILL)
+    finish(process)
+    assert gathered(parts) == pytest.approx(county.parcels(key="parcel_key"), abs=1e-6)
+
+
+def test_a_link_answers_for_all(county, parts):
+    for _ in range(2):
+        assert dasy_db.link(county.settings(), name="nation").servers == 3
+    query = (
+        "select nation.population_in(z), dasy.population_in(z) from st_geomfromtext(%s, 3071) as z"
+    )
+    linked, whole = county.rows(query, [box(17_000, 156_000, 4000, 8000)])[0]
+    assert linked == pytest.approx(whole)
+    assert whole > 1000
+    with pytest.raises(InputError, match="holds results"):
+        dasy_db.link(county.settings())
+
+
+def test_none_publishes_until_all_can_and_a_cut_publish_is_finished(county, parts, dask):
+    before = run_ids(parts)
+    parts[1].cluster.stop()
+    refused = county.dasy("run", "--scheduler", dask.scheduler_address, expect=4)
+    assert refused.stderr.startswith("Server 2: The database cannot be reached")
+    parts[1].cluster.start()
+    parts[2].execute("delete from dasy_source.parcels where parcel_id ~ '[0-4]$'")
+    with pytest.raises(ShrinkError, match="Server 3: The source has shrunk"):
+        dasy_db.run_servers(county.settings(), scheduler=dask.scheduler_address)
+    assert run_ids(parts) == before
+
+    parts[2].execute("alter table dasy_store.runs add constraint no check (false) not valid")
+    with pytest.raises(DatabaseError, match=r"Server 3.*run again"):
+        dasy_db.run_servers(county.settings(), allow_shrink=True)
+    assert run_ids(parts) == [before[0] + 1, before[1] + 1, before[2]]
+    parts[2].execute("alter table dasy_store.runs drop constraint no")
+    dasy_db.run_servers(county.settings(), allow_shrink=True, scheduler=dask.scheduler_address)
+    assert (
+        len(
+            {
+                part.value("select model -> 'batch' from dasy.runs where is_current")
+                for part in parts
+            }
+        )
+        == 1
+    )
+
+
+def test_pumas_are_spread_over_the_workers(site, dask):
+    homes = "household_id,puma,weight,homes\na,1,10,1\nb,1,30,1\nc,2,5,1\n"
+    totals = "zone_id,puma,homes\nA,1,8\nB,2,3\n"
+    allocate(site, totals, households=homes, scheduler=dask.scheduler_address)
+    assert weights(site) == {("A", "a"): 2, ("A", "b"): 6, ("B", "c"): 3}

@@ -44,9 +44,10 @@ def main(seed: int = 11) -> None:
                 rows = [(truth[key], *rest) for key, *rest in database.execute(ESTIMATES)]
                 true, people, low, high = np.array(rows).T
                 covered = (low - 1e-9 <= true) & (true <= high + 1e-9)
+                misplaced = np.abs(people - true).sum() / true.sum() / 2
                 print(
-                    f"| {method} | {scheme} | {np.abs(people - true).sum() / true.sum() / 2:.1%} | "
-                    f"{covered.mean():.1%} | {covered[true > 0].mean():.1%} | {(high - low).mean():.1f} |"
+                    f"| {method} | {scheme} | {misplaced:.1%} | {covered.mean():.1%} | "
+                    f"{covered[true > 0].mean():.1%} | {(high - low).mean():.1f} |"
                 )
 
 

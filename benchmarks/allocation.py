@@ -10,7 +10,8 @@ from harness import BIN, bench, options
 
 PYMEDM = """
 import sys, pandas, pymedm
-t = {n: pandas.read_csv(f"{sys.argv[1]}/{n}_{sys.argv[2]}.csv.gz", index_col=0, dtype={"GEOID": str})
+_, data, puma = sys.argv
+t = {n: pandas.read_csv(f"{data}/{n}_{puma}.csv.gz", index_col=0, dtype={"GEOID": str})
      for n in ("cind", "wt", "cg1", "sg1", "cg2", "sg2")}
 solver = pymedm.PMEDM(2019, t["cind"].index, t["wt"].to_numpy().ravel(), t["cind"],
                       t["cg1"], t["cg2"], t["sg1"], t["sg2"])

@@ -15,7 +15,8 @@ CHANGE_A_COUNTY = """
     update dasy_source.parcels
     set improvement_value = improvement_value + 100,
         geom = st_translate(geom, 0.1, 0),
-        property_class = case when hashtext(parcel_id || %s) %% 10 = 0 then '2' else property_class end
+        property_class =
+            case hashtext(parcel_id || %s) %% 10 when 0 then '2' else property_class end
     where county = (
         select county from dasy_source.parcels group by county
         order by abs(count(*) - sum(count(*)) over () / 100), county limit 1

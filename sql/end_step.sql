@@ -17,7 +17,9 @@ begin
         execute format('alter table %s owner to %s', built, nspowner::regrole)
         from pg_namespace
         where nspname = 'dasy_store';
-        execute format('analyze %s', built);
+        if (select relkind from pg_class where oid = built) = 'r' then
+            execute format('analyze %s', built);
+        end if;
     end if;
     if probe is not null then
         execute probe into fingerprint;

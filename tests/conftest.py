@@ -1,5 +1,6 @@
 """A real PostGIS server for every test: DASY_TEST_DSN, else a container, else a private cluster."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ from support import Site, without_fsync
 
 from dasy_db.cluster import Cluster
 
+gc.set_threshold(100_000)  # As the command line does, for dbt.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

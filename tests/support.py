@@ -2,12 +2,12 @@
 
 import csv
 import os
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 import psycopg
+from programs import Program
 from psycopg.conninfo import conninfo_to_dict
 
 import dasy_db
@@ -62,22 +62,16 @@ def without_fsync(dsn):
     return dsn
 
 
-def command(*arguments, folder, env=None):
-    """Start one of the virtual environment's programs."""
-    return subprocess.Popen(
-        [BIN / arguments[0], *map(str, arguments[1:])],
-        cwd=folder,
-        env=os.environ | (env or {}),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
+def command(program, *arguments, folder, env=None):
+    return Program(program, [*map(str, arguments)], folder, os.environ | (env or {}))
 
 
 def finish(process, expect=0):
-    stdout, stderr = process.communicate(timeout=300)
-    assert expect in (None, process.returncode), f"exit {process.returncode}\n{stdout}\n{stderr}"
-    return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+    result = process.wait()
+    assert expect in (None, result.returncode), (
+        f"exit {result.returncode}\n{result.stdout}\n{result.stderr}"
+    )
+    return result
 
 
 class Site:
@@ -132,10 +126,12 @@ class Site:
         return path
 
     def run(self, parcels=None, blocks=None, allow_shrink=False, **overrides):
-        if parcels:
-            self.load_parcels(parcels)
-        if blocks:
-            self.load_blocks(blocks)
+        """Rows are loaded first. A mapping is the setting that names an existing table."""
+        for name, source in (("parcels", parcels), ("blocks", blocks)):
+            if isinstance(source, dict):
+                overrides[name] = source
+            elif source:
+                getattr(self, f"load_{name}")(source)
         return dasy_db.run(self.settings(**overrides), allow_shrink=allow_shrink)
 
     def parcels(self, column="population", key="parcel_id"):
@@ -175,11 +171,16 @@ class Site:
     def dasy(self, *arguments, expect=0):
         return finish(self.start("dasy", *arguments), expect)
 
+    @property
+    def target(self):
+        """One for all sites, so that dbt can reuse its last parse."""
+        return self.folder.parent / "target"
+
     def start_dbt(self, *arguments):
         """Plain dbt on the shipped project and profile."""
         project = ROOT / "dbt_project"
         folders = ["--project-dir", project, "--profiles-dir", project]
-        folders += ["--target-path", self.folder / "target", "--log-path", self.folder / "logs"]
+        folders += ["--target-path", self.target, "--log-path", self.folder / "logs"]
         return self.start("dbt", *arguments, *folders)
 
     def dbt(self, *arguments, expect=0):

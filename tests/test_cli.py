@@ -132,12 +132,12 @@ def test_no_error_shows_a_password(tmp_path, dsn):
 @pytest.mark.skipif(not Path("/proc").exists(), reason="needs /proc")
 def test_a_password_is_taken_off_the_process_list(site):
     dsn = site.dsn if "password" in site.dsn else make_conninfo(site.dsn, password="hunter2")
-    process = site.start("dasy", "sql", "select pg_sleep(2)", "--dsn", dsn)
+    process = subprocess.Popen([BIN / "dasy", "sql", "select pg_sleep(1)", "--dsn", dsn])
     wait_for(
         lambda: site.value("select count(*) from pg_stat_activity where wait_event = 'PgSleep'")
     )
     assert b"password" not in Path(f"/proc/{process.pid}/cmdline").read_bytes()
-    finish(process)
+    assert process.wait() == 0
 
 
 def test_doctor(site):

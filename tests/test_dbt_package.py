@@ -105,15 +105,15 @@ def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
     site.run(*village())
     site.execute("create schema roads; create view roads.v as table dasy.parcel_population")
     site.dbt("build", "--full-refresh")
-    results = json.loads((site.folder / "target" / "run_results.json").read_text())["results"]
+    results = json.loads((site.target / "run_results.json").read_text())["results"]
     assert {result["status"] for result in results} == {"success", "pass"}
     assert site.value("select sum(population) from roads.v") == pytest.approx(60)
 
     site.dbt("docs", "generate")
     assert site.value("select max(run_id) from dasy.runs") == 2
-    catalog = json.loads((site.folder / "target" / "catalog.json").read_text())
+    catalog = json.loads((site.target / "catalog.json").read_text())
     assert "population" in catalog["nodes"]["model.dasy.dasy__parcel_population"]["columns"]
-    nodes = json.loads((site.folder / "target" / "manifest.json").read_text())["nodes"]
+    nodes = json.loads((site.target / "manifest.json").read_text())["nodes"]
     models = {name for name in nodes if name.startswith("model.")}
     tested = {
         parent for n in nodes if n.startswith("test.") for parent in nodes[n]["depends_on"]["nodes"]

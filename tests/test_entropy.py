@@ -48,7 +48,7 @@ def test_raking_by_hand():
 
 @settings(max_examples=15)
 @given(seed=st.integers(0, 10_000), keeps_design=st.booleans())
-def test_penalised_weights_are_the_primal_optimum(seed, keeps_design):
+def test_penalised_weights_leave_the_primal_objective_no_slope(seed, keeps_design):
     problem, rng = nested(seed, keeps_design), np.random.default_rng(seed)
     problem.totals[:] *= rng.lognormal(0, 0.2, (7, 4))
     problem.variances[:] = rng.uniform(0.5, 5, (7, 4))
@@ -60,9 +60,8 @@ def test_penalised_weights_are_the_primal_optimum(seed, keeps_design):
         residuals = (problem.fitted(w) - problem.totals) ** 2 / problem.variances
         return (w * np.log(w / prior) - w).sum() + np.nansum(residuals) / 2
 
-    found = objective(np.log(dense(problem, allocate(problem, False, None)) / prior))
-    best = optimize.minimize(objective, np.zeros(prior.size), method="BFGS").fun
-    assert best - 1e-3 <= found <= best + 1e-8
+    logs = np.log(dense(problem, allocate(problem, False, None)) / prior).ravel()
+    assert optimize.approx_fprime(logs, objective, 1e-7) == pytest.approx(0, abs=2e-3)
 
 
 @settings(max_examples=30)

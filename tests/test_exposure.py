@@ -79,8 +79,8 @@ class TestByHand:
     def test_zones_that_overlap_each_count_in_full(self, row):
         file = zones_file(row, [("near", box(0, width=50)), ("far", box(0, width=75))])
         result = dasy_db.exposure(file, row.settings(), by="kind")
-        assert [zone.population for zone in result.zones] == pytest.approx([6, 4, 42])
-        assert "count 4 people more than once" in result.notes[0]
+        assert [zone.population for zone in result.zones] == pytest.approx([6, 4, -4, 42])
+        assert result.zones[2].name == "less those in several zones"
 
     def test_the_command_prints_and_writes_names_as_text(self, row):
         file = zones_file(row, [("=1+1", box(0, width=50)), (None, box(50, width=25))])
@@ -150,7 +150,9 @@ class TestCambridge:
         }
         found = {z.name: z for z in dasy_db.exposure(file, cambridge.settings(), by=by).zones}
         assert sum(zone.population for zone in found.values()) == pytest.approx(105_162, abs=0.5)
-        assert all(z.population_low <= z.population <= z.population_high for z in found.values())
+        assert all(
+            z.population_low <= z.population <= z.population_high for z in map(found.get, expected)
+        )
         assert {zone: found[zone].population for zone in expected} == pytest.approx(
             expected, abs=0.05
         )

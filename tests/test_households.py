@@ -138,9 +138,8 @@ def test_sql_predicts_what_python_does_for_each_kind_of_home(site, pums):
     def people(units, unit_type, bedrooms, value, puma="5500200"):
         given = {"unit_type": unit_type, "bedrooms": bedrooms, "value": value, "puma": puma}
         known = {name for name in given if given[name] is not None}
-        usable = (
-            m for m in models if known >= {*m.predictors, *["bedrooms"] * (m.family == "poisson")}
-        )
+        known |= {"linear", "poisson"} if units == 1 else {"linear"}
+        usable = (model for model in models if known >= {*model.predictors, model.family})
         home = Homes(np.ones(1), np.ones(1), **{n: np.array([v or 0]) for n, v in given.items()})
         return units * stock[unit_type or "", puma] * next(usable).predict(home)[0]
 

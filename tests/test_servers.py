@@ -43,7 +43,7 @@ def dask():
 
 
 def split(whole, parts):
-    """Give each server a third of a finished run's blocks, from south to north, and their parcels."""
+    """Give each server a third of a finished run's blocks, and their parcels."""
     thirds = """
         select block_id, ntile(3) over (order by st_y(st_centroid(geom))) as part
         from dasy.block_population

@@ -24,6 +24,7 @@ app.add_typer(server.app, name="server")
 def main() -> None:
     _hide_password()
     gc.set_threshold(100_000)  # Loading dbt makes a million objects, and no garbage.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are too small to share.
     # A scheduler's SIGTERM should end a run as tidily as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -28,26 +28,27 @@ class Dbt:
         self,
         database: Database,
         variables: Mapping[str, Any],
+        unused: Sequence[str],
         full_refresh: bool,
         progress: Progress,
     ) -> None:
         self.variables = dict(variables)
         self._database = database
         self._flags = ["--no-populate-cache", *["--full-refresh"] * full_refresh]
-        self._built: list[str] = []
+        self._left_out = list(unused)
         self._progress = progress
         self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
 
     def assume_built(self, models: Sequence[str]) -> None:
         """Leave out `models` and their parents from now on. A step refuses if this is untrue."""
-        self._built += [f"+{model}" for model in models]
+        self._left_out += [f"+{model}" for model in models]
 
     def build(self, stage: str, models: Sequence[str]) -> None:
         """Run `models` and what they still lack, or raise the error of the first that fails."""
         self._progress(stage)
         wanted = [f"+{model}" for model in models]
         arguments = ["run", *self._flags, "--select", *wanted]
-        arguments += ["--exclude", *self._built] if self._built else []
+        arguments += ["--exclude", *self._left_out] if self._left_out else []
         self.assume_built(models)
         finished: list[Any] = []
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dasy_db.errors import InputError
@@ -39,9 +40,8 @@ def read_arrays(
         rows += len(batch)
         for name in texts:
             texts[name] += as_text(batch[name].combine_chunks()).fill_null("").to_pylist()
-        for name, (found, failed) in parser.parse(
-            {n: batch[n].combine_chunks() for n in values}
-        ).items():
+        cells = {name: _with_truth_as_number(batch[name].combine_chunks()) for name in values}
+        for name, (found, failed) in parser.parse(cells).items():
             values[name].append(found)
             if failed.null_count < len(failed):
                 unreadable.setdefault(name, failed.drop_null()[0].as_py())
@@ -60,3 +60,13 @@ def require_numbers(table: Table, arrays: Arrays, names: Sequence[str]) -> None:
             f"In {table.name}, the column {name} has {arrays.unreadable[name]} where a number "
             "belongs. Correct it."
         )
+
+
+def _with_truth_as_number(column: pa.Array) -> pa.Array:
+    """True and False as 1 and 0."""
+    if pa.types.is_boolean(column.type):
+        return column.cast(pa.float64())
+    if not pa.types.is_string(column.type):
+        return column
+    truth = pc.index_in(pc.ascii_lower(column), pa.array(["false", "true"]))
+    return pc.coalesce(truth.cast(pa.string()), column)

@@ -33,7 +33,8 @@ class Build:
         progress: Progress,
     ) -> None:
         self.database = database
-        self.dbt = Dbt(database, variables, full_refresh, progress)
+        self._unused = _unused_models(variables)
+        self.dbt = Dbt(database, variables, self._unused, full_refresh, progress)
 
     def summarise(self, meanwhile: list[str]) -> None:
         """Build the sums by block that a study is read from."""
@@ -57,4 +58,21 @@ class Build:
 
     def _step(self, name: str, parents: list[str], recipe: str, work: Callable[[], Any]) -> Any:
         key = self.dbt.variables["dasy_run_key"]
-        return step(self.database, key, name, study.MODELS + parents, recipe, work)
+        read = [model for model in study.MODELS if model not in self._unused]
+        return step(self.database, key, name, read + parents, recipe, work)
+
+
+def _unused_models(variables: Mapping[str, Any]) -> list[str]:
+    """Those of other methods, which would be empty, and would each take dbt a tenth of a second."""
+    by_method = {
+        "calibrated": ["class_sizes", "rates", "pools"],
+        "ecosystem": ["ecosystems"],
+        "household": [
+            *("survey", "block_pumas", "survey_checks"),
+            *("dwellings", "households", "household_blocks"),
+        ],
+    }
+    used = by_method if variables["dasy_method"] == "auto" else [variables["dasy_method"]]
+    names = [name for method, own in by_method.items() if method not in used for name in own]
+    names += [] if "dasy_regions" in variables else ["regions"]
+    return [f"int_dasy__{name}" for name in names]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import shapely
@@ -18,6 +19,7 @@ from dasy_db.workflow.loading import File, as_names
 from dasy_db.workflow.published import published
 
 OUTSIDE = "outside all zones"
+OVERLAP = "less those in several zones"
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Zone:
 
 @dataclass(frozen=True)
 class Exposure:
-    """The zones, and last all the rest. Unless zones overlap they make `population`."""
+    """The zones, any overlap between them, and last all the rest. They make `population`."""
 
     by: str
     zones: list[Zone]
@@ -114,9 +116,9 @@ def count_zones(
         *zones, every = (Zone(name, **row) for name, row in rows.items())
 
     rest = _rest(database, every)
-    twice = sum(zone.population for zone in zones) - every.population
-    if twice >= 0.5:
-        notes.append(f"Zones overlap, and count {twice:,.0f} people more than once between them.")
+    overlap = _overlap(zones, every)
+    if overlap.population < -0.005:
+        zones.append(overlap)
     if reaching := [zone for zone in zones if (zone.outside_share or 0) >= 0.01]:
         shares = ", ".join(f"{zone.name} ({zone.outside_share:.0%})" for zone in reaching[:10])
         notes.append(f"Partly outside the study area, where no one is counted: {shares}.")
@@ -134,6 +136,21 @@ def count_zones(
 def _union(shapes: list[shapely.Geometry]) -> shapely.Geometry:
     valid = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     return shapely.union_all(valid)
+
+
+def _overlap(zones: list[Zone], every: Zone) -> Zone:
+    """What to add to zones that overlap, and so each count the same people, to count them once."""
+
+    def less(name: str) -> Any:
+        return getattr(every, name) - sum(getattr(zone, name) for zone in zones)
+
+    sums = ("population", "parcels", "improvement_value", "population_by_area", "unknown_parcels")
+    counts: dict[str, float | None] = {
+        name: (value or 0) - sum(zone.counts.get(name) or 0 for zone in zones)
+        for name, value in every.counts.items()
+    }
+    bounds = {"population_low": None, "population_high": None}
+    return Zone(OVERLAP, counts=counts, **bounds, **{name: less(name) for name in sums})
 
 
 def _rest(database: Database, every: Zone) -> Zone:
@@ -187,6 +204,8 @@ def _write(result: Exposure, shapes: dict[str, shapely.Geometry], path: Path) ->
     for name in result.zones[-1].counts:
         columns[free(name)] = pa.array([row["counts"].get(name, 0) for row in rows], pa.float64())
     if shapes and path.suffix.lower() != ".csv":
-        columns["geometry"] = pa.array([*shapely.to_wkb(list(shapes.values())), None], pa.binary())
+        columns["geometry"] = pa.array(
+            shapely.to_wkb([shapes.get(r["name"]) for r in rows]), pa.binary()
+        )
     table = pa.table(columns)
     writer.write_table(path, "exposure", table.schema, iter([table]), "Unknown")

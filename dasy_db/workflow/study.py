@@ -6,13 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from dasy_db.database.connection import Database
-from dasy_db.database.matrices import read_columns
+from dasy_db.database.matrices import Floats, read_columns
 from dasy_db.numerics.study import PropertyClass, Rows, SizeClass, Sizes, Study
 
 MODELS = [
     "stg_dasy__blocks",
     "int_dasy__classes",
     "int_dasy__class_counts",
+    "int_dasy__placement_checks",
     "int_dasy__class_sizes",
     "int_dasy__regions",
     "int_dasy__household_blocks",
@@ -21,8 +22,6 @@ MODELS = [
 _BLOCKS = """
     from dasy_build.int_dasy__class_counts as counts
     inner join dasy_build.stg_dasy__blocks as blocks using (block_key)
-    left join dasy_build.int_dasy__regions using (block_key)
-    left join dasy_build.int_dasy__household_blocks as households using (block_key)
     where is_fitted
     order by block_key
 """
@@ -30,7 +29,6 @@ _BLOCK_COLUMNS = {
     "key": "block_key",
     "x": "st_x(centre)",
     "y": "st_y(centre)",
-    "region": "coalesce(region, 0)",
     "population": "blocks.population",
     "housing_units": "housing_units",
     "occupied_units": "occupied_units",
@@ -38,8 +36,6 @@ _BLOCK_COLUMNS = {
     "parcels": "parcel_count",
     "improved": "improved_count",
     "area": "coalesce(area, 0)",
-    "predicted": "coalesce(households.people, 0)",
-    "predicted_squares": "coalesce(households.squares, 0)",
 }
 _SIZE_CLASSES = """
     with size_classes as (
@@ -55,6 +51,7 @@ _SUMS = [
     *("parcels", "root_size", "size", "detail", "size_by_root", "size_squared"),
     *("detail_by_root", "detail_by_size", "detail_squared"),
 ]
+_NO_SIZES = Sizes([], np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros((0, len(_SUMS))))
 
 
 @dataclass(frozen=True)
@@ -84,12 +81,25 @@ def read_study(database: Database) -> KeyedStudy:
         " unnest(parcels) with ordinality as _ (count, place) where is_fitted and count > 0",
     )
     cells = row_of[block.astype(np.intp)], place.astype(np.intp)
+    built = database.column("select step from dasy_store.steps where is_done")
+
+    def optional(model: str, names: list[str]) -> Floats:
+        """Columns of a model by block, with 0 for a block that it lacks or if it was not built."""
+        table = np.zeros((len(names), len(row_of)))
+        if model in built:
+            key, *found = read_columns(database, ["block_key", *names], f"from dasy_build.{model}")
+            table[:, key.astype(np.intp)] = found
+        return table[:, keys]
+
+    predicted, squares = optional("int_dasy__household_blocks", ["people", "squares"])
     study = Study(
         classes=classes,
         counts=sparse.csr_array((count, cells), shape=(len(keys), len(classes))),
-        sizes=_read_sizes(database, row_of),
+        sizes=_read_sizes(database, row_of) if "int_dasy__class_sizes" in built else _NO_SIZES,
         centres=np.column_stack([columns.pop("x"), columns.pop("y")]),
-        region=columns.pop("region").astype(np.intp),
+        region=optional("int_dasy__regions", ["region"])[0].astype(np.intp),
+        predicted=predicted,
+        predicted_squares=squares,
         **columns,
     )
     ids = database.value(f"select array(select block_id {_BLOCKS})")

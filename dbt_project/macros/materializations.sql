@@ -5,6 +5,13 @@
 {% endmaterialization %}
 
 
+{# A step that is too large to be worth writing down, and is worked out by each that reads it. #}
+{% materialization dasy_view, adapter='postgres' %}
+    {% do dasy.dasy_build_step(sql, is_view=true) %}
+    {% do return({'relations': [this.incorporate(type='view')]}) %}
+{% endmaterialization %}
+
+
 {# A step whose rows are problems, as `kind` and `message`. The first of them stops the run. #}
 {% materialization dasy_check, adapter='postgres' %}
     {% do dasy.dasy_build_step(sql, is_check=true) %}
@@ -29,11 +36,11 @@
    - avoid: kinds of plan that the planner would choose, and that can take hours.
    - index: what follows `create index on` its table.
    - python_step: under `dasy run`, this step of Python's is a parent too. #}
-{% macro dasy_build_step(sql, is_check=false) %}
+{% macro dasy_build_step(sql, is_check=false, is_view=false) %}
     {% set store = dasy.dasy_store() %}
     {% set meta = model.config.meta %}
     {% set run_key = dasy.dasy_text(var('dasy_run_key', invocation_id)) %}
-    {% set parents = dasy.dasy_parents(model) %}
+    {% set parents = dasy.dasy_parents(model, sql) %}
     {% if meta.python_step and dasy.dasy_solver() == 'python' %}
         {% do parents.append(meta.python_step) %}
     {% endif %}
@@ -41,14 +48,15 @@
         '(' ~ dasy.dasy_digested(meta.source, dasy.dasy_select(meta.source)) ~ ')', 'row_digest'
     ) if meta.source and dasy.dasy_is_local(meta.source) else none %}
     {% set is_patch = meta.patch_from and dasy.dasy_is_patch() %}
-    {% if not parents %}
+    {% set is_first = model.name == 'stg_dasy__run' %}
+    {% if is_first %}
         {% do dasy.dasy_check_settings() %}
         {% do dasy.dasy_check_installation() %}
         {% do dasy.dasy_check_stored_model() %}
     {% endif %}
 
     {% call statement('begin_step', fetch_result=true) %}
-        {% if not parents %}
+        {% if is_first %}
             select {{ store }}.claim_run({{ run_key }}, hold => false);
             {% if flags.FULL_REFRESH %}
                 delete from {{ store }}.steps;
@@ -75,13 +83,15 @@
             {% if is_patch %}
                 delete from {{ this }} where id_key in (select id_key from {{ ref(meta.patch_from) }});
                 insert into {{ this }}
+            {% elif is_view %}
+                drop view if exists {{ this }} cascade;
+                create view {{ this }} as
             {% else %}
                 drop table if exists {{ this }} cascade;
                 create unlogged table {{ this }} as
             {% endif %}
             {{ sql }}
-        {% endcall %}
-        {% call statement('end_step') %}
+            ;
             {% if is_check %}
                 select {{ store }}.refuse(kind, message) from {{ this }};
             {% endif %}
@@ -114,18 +124,16 @@
 {% endmacro %}
 
 
-{# The steps that a model reads, looking through ephemeral models. #}
-{% macro dasy_parents(node) %}
+{# The steps that a model reads with these settings. It may `ref` more, which then need no build. #}
+{% macro dasy_parents(node, sql) %}
     {% set parents = [] %}
     {% for id in node.depends_on.nodes if id.startswith('model.dasy.') %}
-        {% set parent = graph.nodes[id] %}
-        {% if parent.config.materialized == 'ephemeral' %}
-            {% do parents.extend(dasy.dasy_parents(parent)) %}
-        {% else %}
-            {% do parents.append(parent.name) %}
+        {% set name = id.removeprefix('model.dasy.') %}
+        {% if modules.re.search(name ~ '\\b', sql) %}
+            {% do parents.append(name) %}
         {% endif %}
     {% endfor %}
-    {% do return(parents | unique | list) %}
+    {% do return(parents) %}
 {% endmacro %}
 
 

@@ -16,8 +16,7 @@
 {# dbt applies these two to this package's models only. #}
 {% macro generate_schema_name(custom_schema_name, node) -%}
     {%- set materialized = node.config.materialized -%}
-    {%- if node.resource_type == 'model' and not materialized.startswith('dasy_')
-        and materialized != 'ephemeral' -%}
+    {%- if node.resource_type == 'model' and not materialized.startswith('dasy_') -%}
         {%- do exceptions.raise_compiler_error(
             'dasy input: Your dbt_project.yml materializes every package as ' ~ materialized
             ~ '. Move that setting under the name of your own project.'

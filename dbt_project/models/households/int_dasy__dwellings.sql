@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='dasy_view') }}
 -- Parcels with homes, and what one of their units is like.
 {% set unit_types = dasy.dasy_json(dasy.dasy_setting('unit_types')) %}
 

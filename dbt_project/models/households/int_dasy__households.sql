@@ -1,6 +1,7 @@
 {{ config(meta={'avoid': ['nestloop']}) }}
 -- People = units x the share of such homes that are occupied x persons per occupied home.
 -- Each parcel takes the best model whose predictors it has, and whose levels the survey has.
+-- Of a complex only the mean bedrooms are known, from which only a linear model gets the sum right.
 -- depends_on: {{ ref('int_dasy__survey_checks') }}
 with dwellings as (
     select * from {{ ref('int_dasy__dwellings') }}
@@ -28,6 +29,8 @@ described as (
         block_pumas.puma,
         array_remove(array[
             case when dwellings.bedrooms is not null then 'bedrooms' end,
+            case when dwellings.bedrooms is not null and dwellings.dwellings = 1 then 'poisson' end,
+            'linear',
             case when dwellings.value is not null then 'value' end,
             case
                 when dwellings.unit_type in (select terms.level from terms) then 'unit_type'
@@ -44,7 +47,7 @@ choices as (
         models.*
     from (select distinct described.known from described) as cases
     inner join models
-        on models.predictors <@ cases.known and (models.family = 'linear' or 'bedrooms' = any(cases.known))
+        on models.predictors || models.family <@ cases.known
     order by cases.known, models.rank
 ),
 
@@ -92,7 +95,7 @@ select
         case when has_estimated_units then 'estimated_units' end,
         case when unit_type is null then 'unknown_unit_type' end,
         case
-            when puma is null and exists (select 1 from block_pumas) then 'unknown_puma'
+            when puma is null and block_key > 0 and exists (select 1 from block_pumas) then 'unknown_puma'
         end
     ], null) as problems
 from predicted

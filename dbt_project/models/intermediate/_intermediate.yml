@@ -101,11 +101,6 @@ models:
     columns:
       - *block_key
 
-  - name: int_dasy__pools
-    description: One row per stale block under calibrated, keyed by block_key, with the factors of its pools.
-    columns:
-      - *block_key
-
   - name: int_dasy__stale_blocks
     description: One row per block that is new, changed or gone since the published run, keyed by block_id.
     columns:
@@ -113,32 +108,11 @@ models:
         description: Null for a block that is gone.
         data_tests: [unique]
 
-  - name: int_dasy__model
-    description: One row, with what Python fitted for this run or an earlier one.
-    columns:
-      - name: model
-        description: Choices, rates and the calibration of intervals.
-        data_tests: [not_null]
-
   - name: int_dasy__classified_parcels
     description: One row per parcel, keyed by parcel_key, with its class and size.
     columns:
       - name: size_basis
         description: Which roles the size comes from.
-        data_tests: [not_null]
-
-  - name: int_dasy__class_sizes
-    description: One row per block, codes and basis of size, with sums of sizes. Only calibrated needs any.
-    columns:
-      - name: size
-        description: The sum of the parcels' sizes.
-        data_tests: [not_null]
-
-  - name: int_dasy__rates
-    description: One row per codes and basis of size, with the rates that calibrated gives them.
-    columns:
-      - name: household
-        description: People per parcel, and per root of size, size and detail.
         data_tests: [not_null]
 
   - name: int_dasy__coefficients

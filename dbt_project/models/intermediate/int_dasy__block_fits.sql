@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='dasy_view') }}
 -- People per parcel of each class, for the methods that weigh a parcel by its class alone.
 {% set method = dasy.dasy_chosen('method') %}
 

@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='dasy_view') }}
 -- depends_on: {{ ref('int_dasy__class_checks') }}
 -- A parcel's size is the best measure that it has. Fewer bedrooms than units are not believed.
 with parcels as (

@@ -1,4 +1,4 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='dasy_view') }}
 -- Blocks with like mixtures of classes. Rounded to tenths, the mixtures are few enough to cluster.
 with blocks as (
     select * from {{ ref('int_dasy__class_counts') }}

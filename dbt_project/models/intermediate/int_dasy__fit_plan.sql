@@ -2,6 +2,7 @@
 -- A block is served by its own fit (its key), its stratum's (below 0) or the global one (0). Its
 -- own is kept from the published result while the digest of all that the fit reads is the same.
 {% set method = dasy.dasy_chosen('method') %}
+{% set strata = {'regions': ref('int_dasy__regions'), 'ecosystem': ref('int_dasy__ecosystems')} %}
 
 with class_counts as not materialized (
     select * from {{ ref('int_dasy__class_counts') }}
@@ -15,15 +16,12 @@ neighbors as (
     select * from {{ ref('int_dasy__neighbors') }}
 ),
 
-strata as (
-    select
-        block_key,
-        region as stratum
-    from {{ ref('int_dasy__regions') }}
-    where {{ method == 'regions' }}
-    union all
-    select * from {{ ref('int_dasy__ecosystems') }}
-    where {{ method == 'ecosystem' }}
+strata (block_key, stratum) as (
+    {% if method in strata %}
+        select * from {{ strata[method] }}
+    {% else %}
+        values (0, 0)
+    {% endif %}
 ),
 
 published as (

@@ -1,4 +1,5 @@
-{{ config(materialized='ephemeral') }}
+{{ config(materialized='dasy_view') }}
+-- depends_on: {{ ref('stg_dasy__crs') }}
 -- Keys ascend with ids, so a point on a shared edge goes to the lowest id. The sort that finds it
 -- also leaves neighbouring parcels together, which makes every later join several times faster.
 {% set side = dasy.dasy_value(ref('int_dasy__block_cells'), 'side') ~ '::double precision' %}

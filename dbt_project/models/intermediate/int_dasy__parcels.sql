@@ -5,6 +5,7 @@
 }) }}
 -- A later run reads no geometry for a parcel that is kept here, so its shape is stored first.
 -- depends_on: {{ ref('fct_dasy__shapes') }}, {{ ref('stg_dasy__parcel_rows') }}
+-- depends_on: {{ ref('stg_dasy__layout') }}
 {% set settings = dasy.dasy_settings() %}
 
 with parcels as (

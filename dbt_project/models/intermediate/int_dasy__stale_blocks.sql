@@ -1,6 +1,8 @@
 {{ config(meta={'always': true}) }}
 -- A block's digest covers all that its results depend on. Where the published block has the same,
 -- its parcels are neither worked out nor written again. Key 0 stands for parcels in no block.
+{% set household_blocks = ref('int_dasy__household_blocks') %}
+
 with run as (
     select * from {{ ref('stg_dasy__run') }}
 ),
@@ -17,6 +19,17 @@ block_fits as (
     select * from {{ ref('int_dasy__block_fits') }}
 ),
 
+households as (
+    {% if dasy.dasy_chosen('method') == 'household' %}
+        select * from {{ household_blocks }}
+    {% else %}
+        select
+            0 as block_key,
+            0 as digest,
+            0 as factor
+    {% endif %}
+),
+
 published as (
     select * from {{ source('dasy_store', 'blocks') }}
     where valid_to is null
@@ -26,7 +39,7 @@ salt as (
     select
         md5(row(
             run.settings - array['keep_runs', 'max_shrink', 'allow_shrink'],
-            models.model - array['run_id', 'interval', 'validation', 'ols', 'batch'],
+            {{ dasy.dasy_model() }} - array['run_id', 'interval', 'validation', 'ols', 'batch'],
             (select installation.digest from {{ source('dasy_store', 'installation') }} as installation),
             (
                 select array_agg(classes order by classes.class_key)
@@ -35,7 +48,6 @@ salt as (
             exists(select 1 from blocks where blocks.geom is not null)
         )::text) as text
     from run
-    cross join {{ ref('int_dasy__model') }} as models
 ),
 
 digested as (
@@ -54,8 +66,7 @@ digested as (
     from blocks
     inner join class_counts on blocks.block_key = class_counts.block_key
     left join block_fits on blocks.block_key = block_fits.block_key
-    left join {{ ref('int_dasy__household_blocks') }} as households
-        on blocks.block_key = households.block_key
+    left join households on blocks.block_key = households.block_key
 )
 
 select

@@ -1,3 +1,5 @@
+{% set block_pumas = ref('int_dasy__block_pumas') %}
+
 with blocks as not materialized (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
@@ -70,17 +72,12 @@ select
     'run' as row_id,
     problems.detail,
     null as population
-from {{ ref('int_dasy__model') }} as models
-cross join
-    lateral (
-        values
-        ('stored_fit', {{ dasy.dasy_applies_stored_model() }}, models.model ->> 'run_id'),
-        ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null),
-        (
-            'no_pumas',
-            {{ dasy.dasy_chosen('method') == 'household' }}
-            and not exists (select 1 from {{ ref('int_dasy__block_pumas') }}),
-            null
-        )
-    ) as problems (kind, applies, detail)
+from (
+    values
+    {% if dasy.dasy_chosen('method') == 'household' %}
+        ('no_pumas', not exists (select 1 from {{ block_pumas }}), null),
+    {% endif %}
+    ('stored_fit', {{ dasy.dasy_applies_stored_model() }}, {{ dasy.dasy_model() }} ->> 'run_id'),
+    ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null)
+) as problems (kind, applies, detail)
 where problems.applies

@@ -1,3 +1,5 @@
+{% set households = ref('int_dasy__households') %}
+
 with parcels as (
     select * from {{ ref('int_dasy__parcels') }}
 ),
@@ -66,14 +68,16 @@ select
 from results
 inner join codes on results.codes_key = codes.codes_key
 where codes.unknown_codes is not null
-union all
-select
-    unnest(households.problems) as kind,
-    results.parcel_key as row_key,
-    results.block_id,
-    results.parcel_id as row_id,
-    null as detail,
-    results.population
-from {{ ref('int_dasy__households') }} as households
-inner join results on households.parcel_key = results.parcel_key
-where households.problems <> '{}' and {{ dasy.dasy_chosen('method') == 'household' }}
+{% if dasy.dasy_chosen('method') == 'household' %}
+    union all
+    select
+        unnest(households.problems) as kind,
+        results.parcel_key as row_key,
+        results.block_id,
+        results.parcel_id as row_id,
+        null as detail,
+        results.population
+    from {{ households }} as households
+    inner join results on households.parcel_key = results.parcel_key
+    where households.problems <> '{}'
+{% endif %}

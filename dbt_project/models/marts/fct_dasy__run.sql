@@ -1,3 +1,6 @@
+{% set households = ref('int_dasy__households') %}
+{% set is_household = dasy.dasy_chosen('method') == 'household' %}
+
 with run as (
     select * from {{ ref('stg_dasy__run') }}
 ),
@@ -58,15 +61,17 @@ gaps as (
     where class_counts.is_fitted
 ),
 
-household_models as (
-    select
-        model,
-        count(*) as parcels,
-        sum(people) as people
-    from {{ ref('int_dasy__households') }}
-    where block_key > 0 and {{ dasy.dasy_chosen('method') == 'household' }}
-    group by model
-),
+{% if is_household %}
+    household_models as (
+        select
+            model,
+            count(*) as parcels,
+            sum(people) as people
+        from {{ households }}
+        where block_key > 0
+        group by model
+    ),
+{% endif %}
 
 global_fit as (
     select jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
@@ -77,7 +82,7 @@ global_fit as (
 select
     totals.*,
     run.settings,
-    models.model,
+    {{ dasy.dasy_model() }} as model,
     '{{ dasy.dasy_solver() }}' as solver,
     {{ dasy.dasy_text(dasy.dasy_chosen('method')) }} as method,
     {{ dasy.dasy_is_conserving() }} as is_conserving,
@@ -87,10 +92,12 @@ select
     jsonb_strip_nulls(jsonb_build_object(
         'distance_srid', (select crs.distance_srid from {{ ref('stg_dasy__crs') }} as crs),
         'global_coefficients', (select global_fit.by_class from global_fit),
-        'predicted_population', (select sum(used.people) from household_models as used),
-        'household_models', (
-            select jsonb_object_agg(used.model, used.parcels) from household_models as used
-        ),
+        {% if is_household %}
+            'predicted_population', (select sum(used.people) from household_models as used),
+            'household_models', (
+                select jsonb_object_agg(used.model, used.parcels) from household_models as used
+            ),
+        {% endif %}
         'occupied_units_gap', (select to_jsonb(gaps) from gaps where gaps.mean is not null)
     )) as fit,
     (
@@ -102,4 +109,3 @@ select
     ) as is_demo
 from totals
 cross join run
-cross join {{ ref('int_dasy__model') }} as models

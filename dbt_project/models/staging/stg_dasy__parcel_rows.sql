@@ -1,4 +1,5 @@
 {{ config(meta={'always': true, 'avoid': ['nestloop']}) }}
+-- depends_on: {{ ref('stg_dasy__layout') }}
 -- To patch the kept parcels, only the ids whose rows differ from theirs are read. An id that is
 -- gone leaves a row of nulls. Each fence keeps a geometry from being computed twice.
 {% set is_patch = dasy.dasy_is_patch() %}

@@ -1,3 +1,4 @@
+{{ config(meta={'always': true}) }}
 -- A stored fit may not have met a fine class. That takes its kind's rates, else a home's mean.
 with sizes as (
     select distinct
@@ -15,7 +16,7 @@ classes as (
 ),
 
 models as (
-    select * from {{ ref('int_dasy__model') }}
+    select {{ dasy.dasy_model() }} as model
 ),
 
 rates as (

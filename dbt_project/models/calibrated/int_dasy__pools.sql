@@ -21,7 +21,7 @@ model as (
     select
         (model ->> 'typical_people_per_unit')::double precision as typical,
         (model ->> 'mean_people_per_unit')::double precision as mean
-    from {{ ref('int_dasy__model') }}
+    from (select {{ dasy.dasy_model() }} as model) as models
 ),
 
 expected as (

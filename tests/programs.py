@@ -1,0 +1,53 @@
+"""Run `dasy` and `dbt` as processes of their own.
+
+Importing dbt takes longer than a small run does, so each is forked from a process that has done so.
+"""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from importlib.metadata import entry_points
+from pathlib import Path
+
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(
+    ["dbt.cli.main", "dbt.task.run", "dbt.adapters.postgres", "dasy_db.workflow.run"]
+)
+
+
+def _start(program, arguments, folder, env, output):
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(env)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for number in (1, 2):
+        os.dup2(os.open(Path(output, str(number)), os.O_WRONLY | os.O_CREAT), number)
+    sys.argv = [program, *arguments]
+    (script,) = entry_points(group="console_scripts", name=program)
+    script.load()()
+
+
+class Program:
+    def __init__(self, program, arguments, folder, env):
+        self._output = tempfile.TemporaryDirectory()
+        self._process = _FORKS.Process(
+            target=_start, args=(program, arguments, folder, env, self._output.name)
+        )
+        self._process.start()
+        self.pid, self.kill, self.terminate = (
+            self._process.pid,
+            self._process.kill,
+            self._process.terminate,
+        )
+
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self):
+        self._process.join(300)
+        with self._output as output:
+            stdout, stderr = (Path(output, name).read_text() for name in "12")
+        return subprocess.CompletedProcess([], self.poll(), stdout, stderr)

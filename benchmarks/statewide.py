@@ -57,7 +57,7 @@ def main() -> None:
         peer = on.time("GeoPandas script", *SCRIPT, "read_postgis")
         for variant in ("binary", "tobler") if chosen.references else ():
             on.time(f"The script, {variant} (to the script)", *SCRIPT, variant, against=peer)
-        full = on.time("dasy run (to the script)", *DASY, against=peer)
+        full = on.time("dasy run, the first (to the script)", *DASY, against=peer)
         notes.append(f"Ten times the data took {full.seconds / tenth.seconds:.1f} times as long.")
         compare(on, "by_read_postgis", notes)
         on.sql("drop table if exists by_dasy_run")
@@ -65,6 +65,7 @@ def main() -> None:
             "create table by_dasy_run as select parcel_id, population from dasy.parcel_population"
             " where allocation <> 'not_a_parcel'"
         )
+        on.time("dasy run --full-refresh (to the script)", *DASY, "--full-refresh", against=peer)
         refreshes(on, "dasy run", DASY, full)
 
         on.load(chosen.parcels)

@@ -51,7 +51,7 @@ begin
     from (
         select
             block_id,
-            blocks.population is not null as is_known,
+            unallocated_population is not null as is_known,
             st_area(geom) as whole,
             st_area(case when st_covers(piece, geom) then geom else st_intersection(piece, geom) end)
                 as shared
@@ -67,7 +67,8 @@ begin
     from dasy.people_on(found_parcels.keys, found_parcels.parts, found_blocks.ids, found_blocks.parts);
     select round(greatest(1 - found_blocks.covered / sum(st_area(piece)), 0) * 1e6) / 1e6
     into outside_share
-    from unnest(cut.pieces) as piece;
+    from unnest(cut.pieces) as piece
+    where exists (select from dasy.block_population where geom is not null);
 end;
 $$;
 

@@ -31,7 +31,7 @@ as $$
             count(*) filter (where parcels.population is null) as unknown_parcels,
             sum(part * parcels.improvement_value) as improvement_value,
             sum(part * parcels.population) as people,
-            least(sum(part * share), 1) as share,
+            least(coalesce(sum(part * share), 0), 1) as share,
             sum((part * share) ^ 2) as squares
         from chosen
         inner join dasy.parcel_population as parcels on chosen.key = parcels.parcel_key
@@ -67,7 +67,7 @@ as $$
             block_id,
             least(sum(part), 1) as part,
             coalesce(max(unallocated_population + unlocated_population), 0) as people,
-            coalesce(max(unlocated_population / nullif(blocks.population, 0)), 0) as unlocated_share
+            max(unlocated_share) as unlocated_share
         from unnest(block_ids, block_parts) as listed (block_id, part)
         inner join dasy.block_population as blocks using (block_id)
         group by block_id

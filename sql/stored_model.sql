@@ -1,4 +1,4 @@
--- What `dasy run` last fitted for these settings' scheme and method, for plain dbt to apply.
+-- What `dasy run` last fitted under the same settings, for plain dbt to apply.
 create or replace function dasy_store.stored_model(wanted jsonb)
 returns jsonb
 language sql
@@ -13,10 +13,12 @@ as $$
             and exists (select from dasy_source.loads where loads.is_demo)
         )
         and wanted ->> 'method' in (method, settings ->> 'method')
-        and (wanted ->> 'neighbors' <> 'auto' or method <> 'local' or model ? 'neighbors')
         and not exists (
             select
-            from unnest(array['scheme', 'rules', 'residential_classes', 'residential_only']) as name
+            from unnest(array[
+                'scheme', 'rules', 'residential_classes', 'residential_only',
+                'neighbors', 'kernel', 'weights', 'ecosystems', 'scale'
+            ]) as name
             where settings -> name <> wanted -> name
         )
     order by run_id desc

@@ -46,6 +46,11 @@ class Program:
     def poll(self):
         return self._process.exitcode
 
+    def output(self):
+        """What it has printed so far."""
+        path = Path(self._output.name, "1")
+        return path.read_text() if path.exists() else ""
+
     def wait(self):
         self._process.join(300)
         with self._output as output:

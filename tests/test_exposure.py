@@ -117,6 +117,17 @@ class TestByHand:
             dasy_db.explain("nil", row.settings())
 
 
+def test_counts_follow_excluded_and_unmapped_parcels_by_area(site):
+    blocks = [block("A", 8, 0, homes=4), block("B", 0, 100, homes=6), block("C", 5, 200, homes=2)]
+    site.load_blocks(blocks, counts="homes")
+    line = shapely.from_wkt(box(210)).exterior.coords[:2]
+    collapsed = shapely.Polygon([*line, *line[::-1]]).wkt
+    unmapped = [parcel("b", 0, wkt="", block_id="B"), parcel("c", 0, wkt=collapsed, block_id="C")]
+    site.run([parcel("a", 10), *unmapped], exclude_parcels=["a"])
+    found = exposure(site, box(-10, -10, 400, 120))
+    assert (found["population"], found["counts"]["homes"]) == pytest.approx((13, 12))
+
+
 @pytest.fixture(scope="class")
 def cambridge(new_site, real_data):
     site = load_city(new_site(), real_data, "cambridge")

@@ -109,7 +109,7 @@ PARCELS = [
     parcel("doubtful", 40, codes="2", unit_type="apt", units=40, bedrooms=2),
     parcel("unseen", 50, unit_type="mobile home", bedrooms=2, value=100),
     parcel("mapped", 60, bedrooms=0, value=50),
-    parcel("shop", 70, codes="2"),
+    parcel("shop", 70, codes="2", unit_type="Warehouse"),
     parcel("far", 250, bedrooms=3, value=100),
     parcel("near", 150, bedrooms=3, value=100),
 ]

@@ -67,6 +67,7 @@ def test_weights_cross_tabulations_and_people_in_a_flood_zone(site):
             "B2 is in no zone of the next level",
         ),
         (["zone_id,homes\nA,9\nA,9\n"], "zone_id A on 2 rows"),
+        (["zone_id,homes\nA,9\nB,\n"], "B has no total at all"),
         (["zone_id,homes\nA,many\n"], "homes has many where a number belongs"),
     ],
 )
@@ -83,6 +84,17 @@ def test_the_nearest_fit_keeps_the_count_and_reports_its_residuals(site):
     assert site.value(
         "select residual from dasy.zone_estimates where problem is not null"
     ) == pytest.approx(1)
+
+
+def test_a_zone_that_is_a_small_part_of_the_survey_gets_its_part(site):
+    allocate(site, "zone_id,cars\nA,7\n")
+    assert weights(site) == {("A", "01"): 1, ("A", "02"): 1, ("A", "03"): 3}
+
+
+def test_an_uncertain_total_without_support_is_named(site):
+    errors = site.write("errors.csv", "zone_id,rare\nA,1\n")
+    (unmet,) = allocate(site, "zone_id,homes,rare\nA,5,9\n", errors=errors).unmet
+    assert (unmet.column, unmet.reason) == ("rare", "no household of the sample has any")
 
 
 def test_design_weights_are_kept_on_request(site):

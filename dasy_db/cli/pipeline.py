@@ -10,7 +10,7 @@ import dasy_db
 from dasy_db.cli import describe, options
 from dasy_db.cli.console import progress, show
 from dasy_db.cli.options import Dsn, Json, MethodName, Neighbors, Schema, Scheme, new_app, settings
-from dasy_db.errors import DatabaseError
+from dasy_db.errors import DatabaseError, InputError
 
 app = new_app()
 
@@ -95,6 +95,10 @@ def run(
         unit_types=options.unit_types(unit_types),
         whole_people=whole_people,
     )
+    if dsn and scheduler:
+        raise InputError("--dsn names one server, and --scheduler runs on all. Leave one out.")
+    if dsn:
+        chosen = chosen.override(servers=[])
     if scheduler or chosen.servers:
         with progress() as report:
             runs = dasy_db.run_servers(

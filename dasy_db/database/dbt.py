@@ -1,6 +1,5 @@
 """Run the dbt project in this process, against an open database."""
 
-import hashlib
 import os
 import tempfile
 import threading
@@ -12,8 +11,8 @@ from typing import Any
 import yaml
 from psycopg import pq
 
-from dasy_db import resources
 from dasy_db.database.connection import Database
+from dasy_db.database.dbt_cache import cache_folder, lean_project
 from dasy_db.errors import DatabaseError, from_marker
 from dasy_db.progress import Progress
 
@@ -69,18 +68,8 @@ def _parse(database: Database) -> Any:
     name, schema = database.connection.info.dbname, database.schema
     environment = dict.fromkeys(("PGHOST", "PGUSER", "PGPASSWORD"), "")
     with _environment(environment | {"PGPORT": "5432", "PGDATABASE": name}):
-        folder = _cache_folder(f"{resources.DBT_PROJECT} {name} {schema}")
+        folder = cache_folder(f"{lean_project()} {name} {schema}")
         return _invoke(["parse"], {"dasy_schema": schema}, folder)
-
-
-def _cache_folder(key: str) -> Path | None:
-    try:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        folder = home / "dasy-db" / hashlib.sha256(key.encode()).hexdigest()[:16]
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return None
-    return folder if os.access(folder, os.W_OK) else None
 
 
 def libpq_environment(database: Database) -> dict[str, str]:
@@ -106,7 +95,7 @@ def _invoke(
 ) -> Any:
     from dbt.cli.main import dbtRunner  # It takes seconds, which other commands need not wait.
 
-    project = str(resources.DBT_PROJECT)
+    project = str(lean_project())
     with tempfile.TemporaryDirectory(prefix="dasy-dbt-") as scratch:
         outcome = dbtRunner(**options).invoke(
             [

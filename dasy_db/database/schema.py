@@ -62,11 +62,14 @@ def installation(database: Database) -> dict[str, Any] | None:
 
 @cache
 def digest() -> str:
-    """A fingerprint of everything that `install` puts into a database."""
+    """A fingerprint of what `install` puts into a database, and of all that results are made by."""
     files = [
         *resources.FUNCTIONS.glob("*.sql"),
         *resources.MIGRATIONS.glob("versions/*.*"),
         *resources.RULES.rglob("*.csv"),
+        *resources.DBT_PROJECT.glob("macros/*.sql"),
+        *resources.DBT_PROJECT.glob("models/*/*.sql"),
+        *resources.NUMERICS.glob("*.py"),
         _PUBLISHED,
     ]
     content = b"".join(path.read_bytes() for path in sorted(files, key=lambda path: path.name))

@@ -9,7 +9,7 @@ from dasy_db.numerics import entropy, whole
 from dasy_db.numerics.entropy import Problem
 from dasy_db.numerics.nearest import nearest_totals
 from dasy_db.numerics.nnls import Floats, Mask
-from dasy_db.numerics.study import Rows
+from dasy_db.numerics.study import Rows, ratio
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,14 @@ class Solution:
 
 
 def zone_shares(values: Floats, design: Floats, totals: Floats) -> Floats:
-    """Each finest zone's part of the area, judged by its totals against the sample's."""
+    """Each finest zone's size, as its totals over the sample's. They need not add up to 1."""
     units = np.abs(values).max(axis=0).clip(1e-30)
     expected = ~np.isnan(totals) @ (design @ np.abs(values) / units)
-    sizes = np.nansum(np.abs(totals) / units, axis=1) / expected.clip(1e-30)
-    sizes = np.where(expected > 0, sizes, sizes.mean())
-    sizes = np.maximum(sizes, 1e-3 * sizes.mean()) if sizes.any() else np.ones(len(sizes))
-    return np.asarray(sizes / sizes.sum())
+    sizes = ratio(np.nansum(np.abs(totals) / units, axis=1), expected)
+    if not sizes.any():
+        return np.full(len(sizes), 1 / len(sizes))
+    typical = sizes[expected > 0].mean()
+    return np.where(expected > 0, np.maximum(sizes, 1e-3 * typical), typical)
 
 
 def allocate(problem: Problem, nearest: bool, seed: int | None) -> Solution:

@@ -79,9 +79,11 @@ def count_bands(
     query = """
         select 1 - coalesce(sum(st_area(st_intersection(geom, %(box)s::geometry))), 0)
             / st_area(%(box)s::geometry)
-        from dasy.block_population where geom && %(box)s::geometry and population is not null
+        from dasy.block_population where geom && %(box)s::geometry
+            and unallocated_population is not null
+        having exists (select from dasy.block_population where geom is not null)
     """
-    if (outside := database.value(query, {"box": extent[0]})) >= 0.01:
+    if (outside := database.value(query, {"box": extent[0]}) or 0) >= 0.01:
         notes.append(
             f"{outside:.0%} of the grid is outside the study area, where no one is counted."
         )

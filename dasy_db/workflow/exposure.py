@@ -10,6 +10,7 @@ import pyarrow as pa
 import shapely
 
 from dasy_db.database.connection import Database
+from dasy_db.errors import InputError
 from dasy_db.files import writer
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
@@ -24,7 +25,7 @@ OVERLAP = "less those in several zones"
 
 @dataclass(frozen=True)
 class Zone:
-    """What is inside a zone. docs/exposure.md describes each field."""
+    """What is inside a zone. docs/zones.md describes each field."""
 
     name: str
     population: float
@@ -62,6 +63,10 @@ class Zoning:
     def shapes(self) -> dict[str, shapely.Geometry]:
         """Each zone's polygons, merged. A grid of depths has none."""
         if depths.is_grid(self.file):
+            if self.by or self.by_area:
+                raise InputError(
+                    "A grid counts parcels by their point. Leave out --by and --by-area."
+                )
             return {}
         groups = defaultdict(list)
         for name, shape in read_areas(self.file, self.by, self.layers, self.crs):

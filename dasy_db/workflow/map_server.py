@@ -67,6 +67,8 @@ def map_server(
     """A server for the map of whatever is published, with `zones` laid over it."""
     settings = settings or Settings.read()
     shapes = Zoning(Path(zones), by, as_names(layers), crs).shapes() if zones else {}
+    if zones and not shapes:
+        raise InputError("The map lays over polygons only. Count a grid with `dasy exposure`.")
     try:
         server = MapServer(settings, shapes, port)
     except OSError as error:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import logging
 from typing import TextIO
 
 import psycopg
@@ -18,6 +19,7 @@ def sql(query: str, output: TextIO, settings: Settings | None = None) -> None:
     is_plain = settings.dsn or settings.servers
     with connect(settings) if is_plain else connect_ready(settings) as database:
         database.extend_search_path(f'"{database.schema}"')
+        database.connection.add_notice_handler(_warn)
         try:
             if not _stream(database.connection, query, output):
                 _execute(database.connection, query, output)
@@ -28,6 +30,11 @@ def sql(query: str, output: TextIO, settings: Settings | None = None) -> None:
             raise from_marker(message) or InputError(
                 f"The query failed: {message}. {error.diag.message_hint or 'Correct it.'}"
             ) from None
+
+
+def _warn(notice: psycopg.errors.Diagnostic) -> None:
+    if notice.severity_nonlocalized == "WARNING":
+        logging.getLogger(__name__).warning("%s", notice.message_primary)
 
 
 def _stream(connection: psycopg.Connection, query: str, output: TextIO) -> bool:

@@ -80,6 +80,7 @@ select
     fitted_population,
     unallocated_population,
     unlocated_population,
+    unlocated_share,
     total_weight,
     concentration,
     geom
@@ -220,8 +221,9 @@ with members as (
         blocks.block_id,
         blocks.unallocated_share,
         zones.zone_id,
-        blocks.population
-        / nullif(sum(blocks.population) over (partition by zones.zone_id), 0) as share
+        coalesce(blocks.population, blocks.placed_population) / nullif(
+            sum(coalesce(blocks.population, blocks.placed_population)) over in_zone, 0
+        ) as share
     from dasy_store.blocks
     cross join (
         select distinct length(allocations.zone_id) as digits from dasy_store.allocations
@@ -235,6 +237,7 @@ with members as (
             or (lengths.digits in (5, 11, 12) and blocks.block_id ~ '^([0-9]{11,12}|[0-9]{15})$')
         )
         and exists (select 1 from dasy_store.allocations)
+    window in_zone as (partition by zones.zone_id)
 )
 
 select

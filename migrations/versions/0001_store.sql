@@ -117,6 +117,7 @@ create table dasy_store.blocks (
     unallocated_population double precision,
     unlocated_population double precision,
     unallocated_share double precision not null,
+    unlocated_share double precision not null,
     total_weight double precision,
     concentration double precision,
     counts jsonb not null,

@@ -98,13 +98,15 @@ def allocate_households(
         if not pumas and homes.pumas is not None and len(set(homes.pumas)) > 1:
             notes.append("The zones have no PUMA, so households of every PUMA serve each zone.")
         areas = list(split(homes, levels, pumas, keep_weights))
+        if idle := len(homes.text["household_id"]) - sum(len(area.households) for area in areas):
+            notes.append(f"Left out {idle:,} records whose PUMA has no zone.")
         solve = partial(allocate, nearest=nearest, seed=seed if whole else None)
         solutions = workers.each(solve, [area.problem for area in areas], scheduler)
         publisher = _Publisher(database, homes, levels)
         for done, (area, solution) in enumerate(zip(areas, solutions, strict=True), start=1):
             publisher.add(area, solution)
             progress("Allocating", done, len(areas))
-        if publisher.unmet and not nearest:
+        if publisher.is_impossible and not nearest:
             raise InputError(_refusal(publisher.unmet))
 
     zones = levels.holders.shape[1]
@@ -132,7 +134,7 @@ class _Publisher:
         self._names = list(dict.fromkeys([*levels.columns, *homes.readable]))
         self._names.remove("weight")
         self.fitted = np.zeros(levels.totals.shape)
-        self.total_weight = 0.0
+        self.total_weight, self.is_impossible = 0.0, False
         self.unmet: list[Unmet] = []
         allocations.clear(database)
 
@@ -152,6 +154,7 @@ class _Publisher:
         self.fitted[area.rows] = estimates[:, : len(self._levels.columns)]
         self.total_weight += float(sum(weights.sum() for weights in solution.weights))
 
+        self.is_impossible |= bool(solution.is_impossible.any())
         reasons = dict(_reasons(area, solution))
         self.unmet += [
             Unmet(ids[row], self._names[n], area.problem.totals[row, n], estimates[row, n], reason)
@@ -181,7 +184,10 @@ class _Publisher:
 
 def _reasons(area: Area, solution: Solution) -> Iterator[tuple[tuple[int, int], str]]:
     problem = area.problem
-    for row, column in np.argwhere(solution.is_impossible).tolist():
+    # An uncertain total is never impossible, but may be out of every household's reach.
+    margin = _MARGIN * np.sqrt(problem.variances * problem.design.mean())
+    is_unsupported = ~problem.values.any(axis=0) & (np.abs(problem.totals) > margin)
+    for row, column in np.argwhere(solution.is_impossible | is_unsupported).tolist():
         values, total = problem.values[:, column], problem.totals[row, column]
         level = int(np.flatnonzero((problem.holders == row).any(axis=1))[0])
         sums = [

@@ -47,6 +47,12 @@ def split(
     of_home, of_zone = np.full(len(design), ""), np.full(levels.holders.shape[1], "")
     if pumas and own is not None:
         digits = min(len(puma) for puma in (*pumas, *own.tolist()))
+        for side in (set(pumas), set(own.tolist())):
+            if len({puma[-digits:] for puma in side}) < len(side):
+                raise InputError(
+                    "PUMAs of several states share a code. Give both the zones and the households "
+                    "a column STATE, or PUMAs of seven digits."
+                )
         of_home, of_zone = (np.array([p[-digits:] for p in side]) for side in (own.tolist(), pumas))
 
     for top in np.unique(levels.holders[-1]) if of_zone[0] else ():

@@ -79,13 +79,18 @@ def build_levels(
     holders = [np.arange(len(zones[0]))]
     for fine, coarse in pairwise(zones):
         holders.append(_parents(fine, coarse, links)[holders[-1]])
+    rows = np.array(holders) + starts[:-1, None]
+    for zone in np.flatnonzero(np.isnan(values[rows]).all(axis=(0, 2))):
+        raise InputError(
+            f"The zone {zones[0][zone]} has no total at all. Give it one, or remove it."
+        )
     return Levels(
         columns=columns,
         ids=np.array([zone for ids in zones for zone in ids]),
         level=np.repeat(np.arange(1, len(zones) + 1), np.diff(starts)),
         totals=values,
         errors=spreads,
-        holders=np.array(holders) + starts[:-1, None],
+        holders=rows,
     )
 
 
@@ -120,9 +125,8 @@ def _parents(fine: Sequence[str], coarse: Sequence[str], crosswalk: list[list[st
     """By the crosswalk's columns that hold the two sets of ids, else by the start of the id."""
     parent: Mapping[str, str | None]
     if crosswalk:
-        below, above = (
-            max(crosswalk, key=lambda cells: len(set(cells) & set(ids))) for ids in (fine, coarse)
-        )
+        below = _holding(fine, crosswalk)
+        above = _holding(coarse, [cells for cells in crosswalk if cells is not below] or crosswalk)
         parent = dict(zip(below, above, strict=True))
         for zone, holder in zip(below, above, strict=True):
             if parent[zone] != holder and zone in fine:
@@ -141,3 +145,8 @@ def _parents(fine: Sequence[str], coarse: Sequence[str], crosswalk: list[list[st
     if empty := set(coarse) - {parent[zone] for zone in fine}:
         raise InputError(f"The zone {min(empty)} holds no zone of the finer level. {remedy}")
     return np.array([row_of[parent[zone]] for zone in fine])
+
+
+def _holding(ids: Sequence[str], columns: list[list[str]]) -> list[str]:
+    """The column that has the most of `ids`, and of those the one with least else."""
+    return max(columns, key=lambda cells: (len(set(cells) & set(ids)), -len(set(cells))))

@@ -84,7 +84,9 @@ def read_matrix(
             raise missing_column(table, spellings[role][0], f"Name it with --column {role}=NAME.")
         weight = roles.pop("weight", None)
         others = _other_columns(table, {*roles.values(), weight}, only)
-        arrays = read_arrays(table, list(roles.values()), [*others, *filter(None, [weight])])
+        decimal = "." if table.delimiter == "," else None
+        numeric = [*others, *filter(None, [weight])]
+        arrays = read_arrays(table, list(roles.values()), numeric, decimal)
         require_numbers(table, arrays, [weight] if weight else [])
 
     text = {role: arrays.text[column] for role, column in roles.items()}
@@ -120,7 +122,9 @@ def read_households(
             "Give --persons together with a definition that begins with `persons:`, under "
             "[microdata] in dasy.toml."
         )
-    homes = read_matrix(file, ["household_id", "weight"], chosen, of_homes if written else None)
+    homes = read_matrix(
+        file, ["household_id", "weight"], chosen, [*of_homes, "NP"] if written else None
+    )
     refuse_repeats(homes, "household_id")
     weight = homes.column("weight").copy()
     if (weight < 0).any() or not weight.any():
@@ -156,6 +160,13 @@ def _sum_persons(
         raise InputError(
             f"No person of {people.name} is in {homes.name}. Give files of one survey."
         )
+    if homes.find("NP"):
+        lacking = np.bincount(home[housed], minlength=len(weight)) < homes.column("NP", True)
+        if lacking.any():
+            raise InputError(
+                f"{people.name} lacks persons of {lacking.sum():,} households, such as "
+                f"{homes.text['household_id'][lacking][0]}. Give the whole file of the same survey."
+            )
     if people.find("PWGTP"):
         own = np.bincount(home[housed], people.column("PWGTP")[housed], len(weight))
         weight[weight == 0] = own[weight == 0]

@@ -36,9 +36,15 @@ def link(settings: Settings | None = None, *, name: str | None = None) -> Link:
     addresses = []
     for number, server in enumerate(settings.each_server(), start=1):
         with named(number), schema.connect_ready(server, to_read=True) as database:
+            if not database.value("select count(*) from dasy.runs"):
+                raise InputError("No result is published yet. Run `dasy run` first.")
             info = database.connection.info
             found = info.get_parameters() | {"host": info.host, "port": str(info.port)}
             addresses.append(found | {"dbname": info.dbname, "user": info.user})
+    if len({(a["host"], a["port"], a["dbname"]) for a in addresses}) < len(addresses):
+        raise InputError(
+            "One database is twice among the servers, and would count twice. Remove one."
+        )
 
     with connect(settings.override(schema=name)) as hub:
         installed = schema.installation(hub)

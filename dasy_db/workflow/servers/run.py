@@ -54,7 +54,7 @@ def run_servers(
     if not settings.servers:
         raise InputError("There are no servers to spread the run over. List them in dasy.toml.")
     if settings.method == "household":
-        raise InputError("The method household fits nothing across servers. Run each by itself.")
+        raise InputError("The method household fits nothing across servers. Run each with --dsn.")
 
     def on_each(stage: str, work: Callable[[Task], Result], todo: list[Task]) -> list[Result]:
         progress(stage, 0, len(todo))

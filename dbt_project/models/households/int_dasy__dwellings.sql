@@ -19,33 +19,39 @@ named as (
         *,
         coalesce(
             {{ unit_types }} ->> unit_type,
+            case when mapped_type = 'none' then mapped_type end,
             case
-                when unit_type ~* 'condo|co-?op' then 'condo'
+                when unit_type ~* 'office|retail|commerc|industr|storage|parking|vacant' then 'none'
+                when unit_type ~* '\m(condo|co-?op)' then 'condo'
                 when unit_type ~* 'mobile|manufactured' then 'mobile_home'
-                when unit_type ~* 'apartment|apt|multi|plex' then 'apartment'
-                when unit_type ~* 'house|single|detached|^sfr?$' then 'house'
+                when unit_type ~* 'apartment|\mapts?\M|multi.?fam|(du|tri|four)plex' then 'apartment'
+                when unit_type ~* '\m(town|row)?house|single.?fam|detached|^sfr?$' then 'house'
             end,
-            {{ unit_types }} ->> class_codes,
-            {{ unit_types }} ->> property_class
+            mapped_type
         ) as named_type
     from parcels
+    cross join lateral coalesce(
+        {{ unit_types }} ->> class_codes, {{ unit_types }} ->> property_class
+    ) as mapped_type
 ),
 
 homes as (
     select
         parcel_key,
         block_key,
-        units,
         floor_area,
         improvement_value,
         -- The survey calls a building of several units flats, whatever the assessor does.
         case when named_type = 'house' and units >= 2 then 'apartment' else named_type end as kind,
         case when bedrooms >= coalesce(units, 0) then bedrooms end as bedrooms,
+        -- A condominium with the bedrooms of one home is one unit, and no complex.
+        case when units is null and named_type = 'condo' and bedrooms <= 5 then 1 else units end
+            as units,
         coalesce(bedrooms < units, false) as has_doubtful_bedrooms
     from named
     where
         named_type is distinct from 'none'
-        and coalesce(units > 0, named_type is not null or unit_type is not null or is_residential)
+        and coalesce(units > 0, named_type is not null or is_residential)
 ),
 
 typical as (

@@ -25,6 +25,19 @@ coverage as (
 ),
 
 problems (message) as (
+    select
+        format(
+            'unit_types maps %s, which is no parcel''s class or unit_type. Correct it.', mapped.name
+        )
+    from survey
+    cross join jsonb_object_keys({{ dasy.dasy_json(dasy.dasy_setting('unit_types')) }}) as mapped (name)
+    where
+        not exists (
+            select 1 from {{ ref('int_dasy__classified_parcels') }} as parcels
+            where mapped.name in (parcels.unit_type, parcels.class_codes, parcels.property_class)
+        )
+
+    union all
     select 'There is no model of households. Run `dasy households fit PUMS` first.'
     from survey
     where fitted_at is null

@@ -94,7 +94,7 @@ problems (message) as (
     group by remedy.advice
     having count(*) > 500
 
-    {% if settings.method == 'preset' %}
+    {% if dasy.dasy_chosen('method') == 'preset' %}
         union all
         select
             format(

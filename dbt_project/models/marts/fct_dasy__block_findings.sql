@@ -44,7 +44,7 @@ cross join
         ),
         ('block_without_geometry', joined.lacks_geometry, null, joined.population),
         (
-            'block_without_parcels',
+            '{{ "block_without_parcels" if dasy.dasy_needs_counts() else "unpredicted_block" }}',
             joined.is_peopled and joined.parcels = 0,
             null,
             joined.population
@@ -77,7 +77,11 @@ from (
     {% if dasy.dasy_chosen('method') == 'household' %}
         ('no_pumas', not exists (select 1 from {{ block_pumas }}), null),
     {% endif %}
-    ('stored_fit', {{ dasy.dasy_applies_stored_model() }}, {{ dasy.dasy_model() }} ->> 'run_id'),
+    (
+        'stored_fit',
+        {{ dasy.dasy_applies_stored_model() }} or {{ dasy.dasy_model() }} ?& '{run_id, interval}',
+        {{ dasy.dasy_model() }} ->> 'run_id'
+    ),
     ('not_conserved', not {{ dasy.dasy_is_conserving() }}, null)
 ) as problems (kind, applies, detail)
 where problems.applies

@@ -21,6 +21,7 @@ sums as (
         block_key,
         sum(population) as placed_population,
         sum(population) filter (where shape_key is null) as unlocated_population,
+        sum(share) filter (where shape_key is null) as unlocated_share,
         sum(withheld_share) as withheld_share
     from parcels
     where allocation <> 'not_a_parcel'
@@ -41,6 +42,7 @@ joined as (
         coalesce(block_weights.fitted_population, 0) as fitted_population,
         coalesce(sums.placed_population, 0) as placed_population,
         coalesce(sums.unlocated_population, 0) as unlocated_population,
+        coalesce(sums.unlocated_share, 0) as unlocated_share,
         coalesce(sums.withheld_share, 1) as unallocated_share
     from blocks
     inner join stale on blocks.block_key = stale.block_key
@@ -62,9 +64,15 @@ select
             then fitted_population
     end as fitted_population,
     placed_population,
-    population * unallocated_share as unallocated_population,
+    case
+        when {{ dasy.dasy_needs_counts() }} then population * unallocated_share
+        -- With the counts set aside, these are the people predicted for excluded parcels.
+        when basis = 'model' then total_weight * unallocated_share
+        else 0
+    end as unallocated_population,
     unlocated_population,
     unallocated_share,
+    unlocated_share,
     total_weight,
     concentration,
     basis,

@@ -80,6 +80,9 @@ models:
       - name: unlocated_population
         data_type: double precision
         description: People on parcels that have no geometry. Zones count them by the block's area.
+      - name: unlocated_share
+        data_type: double precision
+        description: Those parcels' part of each of the block's counts.
       - name: total_weight
         data_type: double precision
         description: The sum of its parcels' weights.

@@ -85,7 +85,9 @@ repaired as (
 select
     id_key,
     row_digest,
-    geom_digest # {{ 0 if settings.placement == 'centroid' else 1 }} as shape_key,
+    case
+        when not st_isempty(shape) then geom_digest # {{ (settings.placement == 'inside') | int }}
+    end as shape_key,
     case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
     case when units >= 0 then units end as units,
     case when bedrooms >= 0 then bedrooms end as bedrooms,

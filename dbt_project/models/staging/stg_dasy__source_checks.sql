@@ -112,7 +112,10 @@ problems (message) as (
             {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(settings.crs) }})
         )
 
-    {% if settings.method == 'household_size' %}
+    {% if dasy.dasy_chosen('method') == 'regions' and not settings.regions %}
+        union all
+        select 'The stored choice of auto is regions, and there are none. Run `dasy run` again.'
+    {% elif settings.method == 'household_size' %}
         union all
         select
             'The method household_size needs the role occupied_units, and no block has it. '

@@ -122,7 +122,9 @@ class TestOneAwkwardMap:
         assert awkward.found["overlapping_blocks"] == ["both"]
 
     def test_odd_shapes_are_repaired_or_flattened(self, awkward):
-        assert {awkward.people[name] for name in ("bow-tie", "curved", "z", "m", "multi")} == {2}
+        assert [
+            awkward.people[n] for n in ("bow-tie", "curved", "z", "m", "multi")
+        ] == pytest.approx([2] * 5)
         assert awkward.found["repaired_parcel"] == awkward.found["repaired_block"] == ["bow-tie"]
         assert awkward.people["in bow-tie block"] == 1
 

@@ -112,7 +112,7 @@ def test_design_weights_are_kept_on_request(site):
 
 def test_non_convergence_is_never_silent(site, monkeypatch):
     solve = entropy.solve
-    monkeypatch.setattr(entropy, "solve", lambda problem, _, may_give_up: solve(problem, 1, False))
+    monkeypatch.setattr(entropy, "solve", lambda problem, _, *rest: solve(problem, 1, *rest))
     with pytest.raises(CheckError, match="did not converge in 1 zones, such as A"):
         allocate(site, "zone_id,homes,old\nA,12,4\n")
 
@@ -234,5 +234,4 @@ def test_calm_in_whole_households(site, real_data):
     ) == [(62_041, True)]
     assert {cell.zone_id for cell in result.unmet if len(cell.zone_id) < 5} == {"195", "233", "369"}
     assert site.value("select count(total) from dasy.zone_estimates where level = 1") == 930 * 13
-    print(result.sae)
     assert result.sae <= 0.0022

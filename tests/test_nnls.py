@@ -21,7 +21,7 @@ def solve(request, new_site):
 
     def in_sql(counts, people, floors):
         rows = np.column_stack([counts, people]).tolist()
-        query = "select dasy_store.fit(%s, %s)"
+        query = "select dasy_store.fit(%s, null, %s)"
         return np.array(connection.execute(query, [rows, floors.tolist()]).fetchone()[0])
 
     with new_site().connect() as connection:

@@ -95,6 +95,7 @@ def _invoke(
 ) -> Any:
     from dbt.cli.main import dbtRunner  # It takes seconds, which other commands need not wait.
 
+    _forget_repeated_flags()
     project = str(lean_project())
     with tempfile.TemporaryDirectory(prefix="dasy-dbt-") as scratch:
         outcome = dbtRunner(**options).invoke(
@@ -122,6 +123,14 @@ def _invoke(
         f"dbt failed: {cause}. The published result is whole. "
         "Check the settings and `dasy doctor`, and run again."
     )
+
+
+def _forget_repeated_flags() -> None:
+    """Each invocation lengthens this list of dbt's, and so slows all that follow."""
+    from dbt.adapters.base import impl
+
+    flags = getattr(impl, "DEFAULT_BASE_BEHAVIOR_FLAGS", [])
+    flags[:] = {flag["name"]: flag for flag in flags}.values()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Read chosen columns of a small table whole, as arrays."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +41,7 @@ def read_arrays(
         rows += len(batch)
         for name in texts:
             texts[name] += as_text(batch[name].combine_chunks()).fill_null("").to_pylist()
-        cells = {name: _with_truth_as_number(batch[name].combine_chunks()) for name in values}
+        cells = {name: _simplified(batch[name].combine_chunks(), decimal) for name in values}
         for name, (found, failed) in parser.parse(cells).items():
             values[name].append(found)
             if failed.null_count < len(failed):
@@ -62,11 +63,14 @@ def require_numbers(table: Table, arrays: Arrays, names: Sequence[str]) -> None:
         )
 
 
-def _with_truth_as_number(column: pa.Array) -> pa.Array:
-    """True and False as 1 and 0."""
+def _simplified(column: pa.Array, decimal: str | None) -> pa.Array:
+    """True and False as 1 and 0. Plain numbers are cast at once, which is many times quicker."""
     if pa.types.is_boolean(column.type):
         return column.cast(pa.float64())
     if not pa.types.is_string(column.type):
         return column
+    with suppress(pa.ArrowInvalid):
+        if decimal == "." and pc.all(pc.is_finite(numbers := column.cast(pa.float64()))).as_py():
+            return numbers
     truth = pc.index_in(pc.ascii_lower(column), pa.array(["false", "true"]))
     return pc.coalesce(truth.cast(pa.string()), column)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Protocol
 
 import pyarrow as pa
@@ -38,6 +39,7 @@ class Layer:
     open: Callable[[Collection[str]], Table]
 
 
+@lru_cache(maxsize=4096)
 def plain_name(column: str) -> str:
     """A column's name as it is compared: `Parcel ID` is `parcel_id`."""
     return re.sub(r"[\s_-]+", "_", column.strip().lower())

@@ -11,6 +11,8 @@ from dasy_db.numerics.nearest import nearest_totals
 from dasy_db.numerics.nnls import Floats, Mask
 from dasy_db.numerics.study import Rows, ratio
 
+_TIGHTENINGS = 3
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -76,16 +78,46 @@ def _parts(problem: Problem) -> Iterator[tuple[Problem, Rows, Rows]]:
             holders=holders.reshape(-1, len(zones)),
             totals=problem.totals[rows],
             variances=problem.variances[rows],
+            margins=None if problem.margins is None else problem.margins[rows],
         )
         yield own, zones, rows
 
 
 def _solve(problem: Problem, nearest: bool) -> tuple[Floats | None, Mask]:
-    is_impossible = np.zeros(problem.totals.shape, dtype=bool)
-    weights = entropy.solve(problem, 100, may_give_up=True)
-    if weights is not None or (totals := nearest_totals(problem)) is None:
-        return weights, is_impossible
-    is_impossible = problem.misses(totals)
-    if nearest or not is_impossible.any():
-        weights = entropy.solve(replace(problem, totals=totals), 500, may_give_up=False)
+    is_impossible, multipliers = (
+        np.zeros(problem.totals.shape, bool),
+        np.zeros(problem.totals.shape),
+    )
+    weights = entropy.solve(problem, 100, True, multipliers)
+    if weights is None and (totals := nearest_totals(problem)) is not None:
+        is_impossible, problem = problem.misses(totals), replace(problem, totals=totals)
+        if nearest or not is_impossible.any():
+            multipliers[:] = 0
+            weights = entropy.solve(problem, 500, False, multipliers)
+    if weights is not None:
+        weights = _tighten(problem, weights, multipliers)
     return weights, is_impossible
+
+
+def _tighten(problem: Problem, weights: Floats, multipliers: Floats) -> Floats:
+    """Hold harder the totals that end outside their margins, unless that leaves more outside.
+
+    A zone very unlike the sample, such as one of dormitories, is otherwise pulled far toward it.
+    """
+
+    def overshoot(tried: Floats) -> Floats:
+        misses = np.nan_to_num(np.abs(problem.fitted(tried) - problem.totals))
+        margins = 0 * misses if problem.margins is None else problem.margins
+        return ratio(misses * problem.values.any(axis=0), margins)
+
+    over = overshoot(weights)
+    for _ in range(_TIGHTENINGS):
+        if not (over > 1).any():
+            break
+        variances = problem.variances / np.where(over > 1, 2 * over, 1)
+        problem = replace(problem, variances=variances)
+        tried = entropy.solve(problem, 100, False, multipliers)
+        if tried is None or np.count_nonzero(overshoot(tried) > 1) > np.count_nonzero(over > 1):
+            break
+        weights, over = tried, overshoot(tried)
+    return weights

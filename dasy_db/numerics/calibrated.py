@@ -5,8 +5,10 @@ The rates are a Poisson fit to block counts, by expectation-maximisation. Each i
 of its kind (its class and basis of size), and blocks far from the fit count less.
 """
 
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -104,8 +106,8 @@ def calibrate(
     shrinkage = shrinkage or problem.best_shrinkage()
     grouped = _Problem.of(study, rows, in_groups, [_group_prior(c) for c in classes])
     return Calibration(
-        household=problem.solve(shrinkage),
-        group_quarters=grouped.solve(shrinkage, is_robust=False),
+        household=problem.rates(shrinkage),
+        group_quarters=grouped.rates(shrinkage, is_robust=False),
         shrinkage=shrinkage,
         typical_people_per_unit=typical,
         mean_people_per_unit=in_households[housed].sum() / units.sum() if len(housed) else np.nan,
@@ -114,33 +116,39 @@ def calibrate(
 
 @dataclass(frozen=True)
 class _Problem:
-    """Counts, their design, and for each of its columns a kind and a rate to start from."""
+    """Counts, and their design. Each of its columns has a kind, and each kind a rate to start from.
+
+    `ties` turns the columns' rates into the four of each size class.
+    """
 
     design: sparse.csr_array
     people: Floats
+    ties: sparse.csr_array
     kind: Rows
     prior: Floats
 
     @classmethod
     def of(cls, study: Study, rows: Rows, people: Floats, priors: list[float]) -> "_Problem":
-        classes, design = study.sizes.classes, _design(study)
+        design, classes = _design(study), study.sizes.classes
         totals = design.sum(axis=0).reshape(-1, 4)
-        has_units = np.array([found.size_basis.startswith("units") for found in classes])
-        is_used = totals > 0
-        is_used[has_units, 0] = False
-        # Each measure that is used starts with an equal part of its class's people.
-        homes = np.where(has_units, totals[:, 2], totals[:, 0]) * priors
-        expected = is_used * ratio(homes, is_used.sum(axis=1))[:, None]
+        ties, columns = _tie(classes, totals)
+        # Each measure of a fine class starts with an equal part of its people.
+        homes: dict[tuple[str, str], float] = defaultdict(float)
+        for found, total, prior in zip(classes, totals, priors, strict=True):
+            homes[found.fine_class, _basis(found)] += prior * total[2 * (_basis(found) == "units")]
+        measures = Counter((column.fine_class, column.basis) for column in columns)
+        expected = [homes[c.fine_class, c.basis] / measures[c.fine_class, c.basis] for c in columns]
 
-        numbers: dict[tuple[str, str], int] = {}
-        kinds = [
-            numbers.setdefault((c.property_class, c.size_basis), len(numbers)) for c in classes
-        ]
-        kind = (4 * np.array(kinds, dtype=np.intp)[:, None] + np.arange(4)).ravel()
-        prior = ratio(_sums(kind, expected.ravel()), _sums(kind, totals.ravel()))
-        return cls(design[rows], people[rows], kind, prior)
+        numbers: dict[_Column, int] = {}
+        kinds = [numbers.setdefault(c._replace(fine_class=""), len(numbers)) for c in columns]
+        kind = np.array(kinds, dtype=np.intp)
+        start = ratio(_sums(kind, np.array(expected)), _sums(kind, totals.ravel() @ ties))
+        return cls(design[rows] @ ties, people[rows], ties, kind, start)
 
-    def solve(self, shrinkage: float, is_robust: bool = True) -> Rates:
+    def rates(self, shrinkage: float, is_robust: bool = True) -> Rates:
+        return Rates(*((self.ties @ r).reshape(-1, 4) for r in self._solve(shrinkage, is_robust)))
+
+    def _solve(self, shrinkage: float, is_robust: bool = True) -> tuple[Floats, Floats]:
         design, people, kind = self.design, self.people, self.kind
         transposed = design.T.tocsr()
         prior = self.prior * people.sum() / max((design @ self.prior[kind]).sum(), 1e-30)
@@ -153,7 +161,7 @@ class _Problem:
             allotted = rates * (transposed @ (trust * people / fitted))
             pooled = _shrunk(_sums(kind, allotted), _sums(kind, exposure), prior, shrinkage)
             rates = _shrunk(allotted, exposure, pooled[kind], shrinkage)
-        return Rates(rates.reshape(-1, 4), pooled[kind].reshape(-1, 4))
+        return rates, pooled[kind]
 
     def best_shrinkage(self) -> float:
         rows = sample(len(self.people), _BLOCKS_TO_CHOOSE_ON)
@@ -162,9 +170,45 @@ class _Problem:
             train, test = rows[~held], rows[held]
             part = replace(self, design=self.design[train], people=self.people[train])
             for n, shrinkage in enumerate(_SHRINKAGES):
-                fitted = self.design[test] @ part.solve(shrinkage).own.ravel()
+                fitted = self.design[test] @ part._solve(shrinkage)[0]
                 errors[n] += np.abs(fitted - self.people[test]).sum()
         return _SHRINKAGES[errors.round(6).argmin()]
+
+
+class _Column(NamedTuple):
+    property_class: str
+    fine_class: str
+    basis: str
+    measure: str
+
+
+def _tie(classes: Sequence[SizeClass], totals: Floats) -> tuple[sparse.csr_array, list[_Column]]:
+    """Parcels of a fine class that have units share their rates, whatever detail each has.
+
+    One that lacks a detail has its mean per unit. Having it then says nothing of its people.
+    """
+    columns: dict[_Column, int] = {}
+    cells = []
+
+    def tie(row: int, found: SizeClass, measure: str, factor: float = 1) -> None:
+        column = _Column(found.property_class, found.fine_class, _basis(found), measure)
+        cells.append((factor, row, columns.setdefault(column, len(columns))))
+
+    for n, found in enumerate(classes):
+        has_units = _basis(found) == "units"
+        for place, measure in enumerate(("parcel", "root", "size", found.size_basis)):
+            if totals[n, place] > 0 and (place or not has_units):
+                tie(4 * n + place, found, measure)
+        for other, total in zip(classes, totals, strict=True):
+            if has_units and other != found and other.fine_class == found.fine_class and total[3]:
+                tie(4 * n + 2, found, other.size_basis, total[3] / total[2])
+    factors, rows, places = np.array(cells).reshape(-1, 3).T
+    shape = 4 * len(classes), len(columns)
+    return sparse.csr_array((factors, (rows.astype(int), places.astype(int))), shape), list(columns)
+
+
+def _basis(found: SizeClass) -> str:
+    return found.size_basis.partition(",")[0]
 
 
 def _design(study: Study) -> sparse.csr_array:

@@ -42,6 +42,7 @@ class Problem:
     totals: Floats
     variances: Floats
     keeps_design: bool
+    margins: Floats | None = None  # Within which uncertain totals should end.
 
     @cached_property
     def members(self) -> sparse.csr_array:
@@ -70,13 +71,15 @@ class Problem:
         return np.asarray(self.is_exact & (np.abs(fitted - self.totals) > allowed))
 
 
-def solve(problem: Problem, most_steps: int, may_give_up: bool) -> Floats | None:
+def solve(
+    problem: Problem, most_steps: int, may_give_up: bool, multipliers: Floats
+) -> Floats | None:
     """The weights, households by zones, or None if they do not converge.
 
-    With `may_give_up` it stops early where the totals look impossible.
+    It starts from `multipliers`, and leaves the optimum there. With `may_give_up` it stops early
+    where the totals look impossible.
     """
     dual = _Dual(problem)
-    multipliers = np.zeros(problem.totals.shape)
     value, weights = dual.evaluate(multipliers)
     hopeless = -1000 * (problem.design.sum() + np.abs(dual.totals / problem.units).sum())
     factors, last_error = None, np.inf
@@ -97,7 +100,8 @@ def solve(problem: Problem, most_steps: int, may_give_up: bool) -> Floats | None
             if tried <= value + 1e-4 * length * np.vdot(slope, step) + noise or length < 1e-18:
                 break
             length /= 2
-        multipliers, value = multipliers + length * step, tried
+        multipliers += length * step
+        value = tried
         factors = None if is_stale else factors
     return None
 

@@ -17,10 +17,9 @@ from dasy_db.settings import Settings
 from dasy_db.workflow import workers
 from dasy_db.workflow.loading import File, Files, as_names, as_paths
 from dasy_db.workflow.microdata.areas import Area, split, zone_pumas
-from dasy_db.workflow.microdata.levels import Levels, build_levels, choose_columns
+from dasy_db.workflow.microdata.levels import MARGIN, Levels, build_levels, choose_columns
 from dasy_db.workflow.microdata.tables import Matrix, read_households, read_matrix
 
-_MARGIN = 1.645  # A 90% margin, in standard errors.
 _MOST_NAMED = 12
 
 
@@ -89,7 +88,7 @@ def allocate_households(
 
     tables = read(paths)
     names, unused = choose_columns(homes, tables, as_names(constraints))
-    spreads = [(t, 1.0) for t in read(errors)] + [(t, 1 / _MARGIN) for t in read(margins)]
+    spreads = [(t, 1.0) for t in read(errors)] + [(t, 1 / MARGIN) for t in read(margins)]
     levels = build_levels(tables, spreads, names, crosswalk)
 
     with connect_ready(settings) as database, database.connection.transaction():
@@ -112,7 +111,7 @@ def allocate_households(
     zones = levels.holders.shape[1]
     misses = np.abs(publisher.fitted - levels.totals)
     is_uncertain = (levels.errors > 0) & ~np.isnan(misses)
-    inside = (misses <= _MARGIN * levels.errors)[is_uncertain]
+    inside = (misses <= MARGIN * levels.errors)[is_uncertain]
     return Allocation(
         households=sum(len(area.households) for area in areas),
         zones=zones,
@@ -185,8 +184,7 @@ class _Publisher:
 def _reasons(area: Area, solution: Solution) -> Iterator[tuple[tuple[int, int], str]]:
     problem = area.problem
     # An uncertain total is never impossible, but may be out of every household's reach.
-    margin = _MARGIN * np.sqrt(problem.variances * problem.design.mean())
-    is_unsupported = ~problem.values.any(axis=0) & (np.abs(problem.totals) > margin)
+    is_unsupported = ~problem.values.any(axis=0) & (np.abs(problem.totals) > problem.margins)
     for row, column in np.argwhere(solution.is_impossible | is_unsupported).tolist():
         values, total = problem.values[:, column], problem.totals[row, column]
         level = int(np.flatnonzero((problem.holders == row).any(axis=1))[0])

@@ -9,7 +9,7 @@ from dasy_db.errors import InputError
 from dasy_db.numerics.allocation import zone_shares
 from dasy_db.numerics.entropy import Problem
 from dasy_db.numerics.study import Rows
-from dasy_db.workflow.microdata.levels import Levels
+from dasy_db.workflow.microdata.levels import MARGIN, Levels
 from dasy_db.workflow.microdata.tables import Matrix
 
 
@@ -78,5 +78,6 @@ def split(
             totals=levels.totals[rows],
             variances=np.nan_to_num(levels.errors[rows]) ** 2 * sampled,
             keeps_design=keeps_design,
+            margins=MARGIN * np.nan_to_num(levels.errors[rows]),
         )
         yield Area(homes, rows, problem)

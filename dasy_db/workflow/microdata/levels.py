@@ -16,6 +16,8 @@ from dasy_db.numerics.study import Rows
 from dasy_db.workflow.loading import File
 from dasy_db.workflow.microdata.tables import Matrix, Texts, refuse_repeats
 
+MARGIN = 1.645  # A 90% margin, in standard errors.
+
 _CONTROLLED = -555_555_555  # The Bureau's margin for an estimate that has no sampling error.
 _ANNOTATION = -100_000_000  # Below this, a number is one of the Bureau's marks for "none".
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, SecretStr, ValidationError
 
 from dasy_db.errors import InputError
 
@@ -71,7 +71,7 @@ class Settings(_Section):
     neighbors: Annotated[int, Field(ge=1, le=1000)] | Literal["auto"] = 50
     kernel: Literal["uniform", "bisquare"] = "uniform"
     weights: dict[str, Annotated[float, Field(ge=0, le=1e9)]] | None = None
-    regions: Annotated[int, Field(ge=1)] | Path | None = Field(None, union_mode="left_to_right")
+    regions: PositiveInt | Path | None = Field(default=None, union_mode="left_to_right")
     ecosystems: int = Field(default=5, ge=1, le=100)
     min_residential_weight: float = Field(default=0, ge=0, le=1e6)
     residential_only: bool = False

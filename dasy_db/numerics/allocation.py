@@ -9,7 +9,7 @@ from dasy_db.numerics import entropy, whole
 from dasy_db.numerics.entropy import Problem
 from dasy_db.numerics.nearest import nearest_totals
 from dasy_db.numerics.nnls import Floats, Mask
-from dasy_db.numerics.study import Rows, ratio
+from dasy_db.numerics.study import Rows, add_up, ratio
 
 _TIGHTENINGS = 3
 
@@ -32,7 +32,7 @@ def zone_shares(values: Floats, design: Floats, totals: Floats) -> Floats:
     if not sizes.any():
         return np.full(len(sizes), 1 / len(sizes))
     typical = sizes[expected > 0].mean()
-    return np.where(expected > 0, np.maximum(sizes, 1e-3 * typical), typical)
+    return np.asarray(np.where(expected > 0, np.maximum(sizes, 1e-3 * typical), typical))
 
 
 def allocate(problem: Problem, nearest: bool, seed: int | None) -> Solution:
@@ -41,7 +41,7 @@ def allocate(problem: Problem, nearest: bool, seed: int | None) -> Solution:
     # Households alike in every constrained column get weights in proportion, and are solved as one.
     values, kind = np.unique(problem.values, axis=0, return_inverse=True)
     kind, design = kind.ravel(), problem.design
-    pooled = replace(problem, values=values, design=np.bincount(kind, design))
+    pooled = replace(problem, values=values, design=add_up(kind, design))
     within_kind, rng = design / pooled.design[kind], np.random.default_rng(seed)
 
     zones = len(problem.shares)

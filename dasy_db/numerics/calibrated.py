@@ -15,7 +15,7 @@ from scipy import sparse
 
 from dasy_db.numerics import pools
 from dasy_db.numerics.nnls import Floats
-from dasy_db.numerics.study import Rows, SizeClass, Study, folds, ratio, sample
+from dasy_db.numerics.study import Rows, SizeClass, Study, add_up, folds, ratio, sample
 
 _SHRINKAGES = (1.0, 3.0, 10.0, 30.0)  # The people that a rate's prior counts for.
 _STEPS = 200
@@ -51,7 +51,7 @@ class Calibration:
         grouped = self.group_quarters.own[sizes.size_class]
         is_steady = np.array([_is_steady(found) for found in sizes.classes])[sizes.size_class]
         steady, uncertain, in_groups = (
-            np.bincount(sizes.block, sizes.people(rates) * mask, len(study)).astype(float)
+            add_up(sizes.block, sizes.people(rates) * mask, len(study))
             for rates, mask in ((household, is_steady), (household, ~is_steady), (grouped, 1))
         )
         group_total = _in_groups(study, self.typical_people_per_unit) * (in_groups > 0)
@@ -142,7 +142,7 @@ class _Problem:
         numbers: dict[_Column, int] = {}
         kinds = [numbers.setdefault(c._replace(fine_class=""), len(numbers)) for c in columns]
         kind = np.array(kinds, dtype=np.intp)
-        start = ratio(_sums(kind, np.array(expected)), _sums(kind, totals.ravel() @ ties))
+        start = ratio(add_up(kind, np.array(expected)), add_up(kind, totals.ravel() @ ties))
         return cls(design[rows] @ ties, people[rows], ties, kind, start)
 
     def rates(self, shrinkage: float, is_robust: bool = True) -> Rates:
@@ -159,7 +159,7 @@ class _Problem:
                 trust = _trust(people, fitted) if is_robust else trust
                 exposure = transposed @ trust
             allotted = rates * (transposed @ (trust * people / fitted))
-            pooled = _shrunk(_sums(kind, allotted), _sums(kind, exposure), prior, shrinkage)
+            pooled = _shrunk(add_up(kind, allotted), add_up(kind, exposure), prior, shrinkage)
             rates = _shrunk(allotted, exposure, pooled[kind], shrinkage)
         return rates, pooled[kind]
 
@@ -254,10 +254,6 @@ def _group_prior(found: SizeClass) -> float:
     if found.size_basis == "unimproved":
         return 0.001 * found.is_fitted
     return (0.01 if _is_steady(found) else 1) * found.is_fitted
-
-
-def _sums(group: Rows, values: Floats) -> Floats:
-    return np.bincount(group, values).astype(float)
 
 
 def _rounded(value: float) -> float | None:

@@ -33,7 +33,7 @@ class Blocks:
     def fit_unconstrained(self) -> Floats:
         """Equation 6 by ordinary least squares, whose coefficients may be negative."""
         gram = (self.counts.T @ self.counts).toarray()
-        return np.linalg.lstsq(gram, self.counts.T @ self.population)[0].astype(float)
+        return np.asarray(np.linalg.lstsq(gram, self.counts.T @ self.population)[0])
 
     def fit_each(self, neighbors: NDArray[np.intp], weights: Floats | None = None) -> Floats:
         """One row of coefficients for each row of block numbers in `neighbors`."""

@@ -132,7 +132,7 @@ def _fit(
         step = _solve(design, weight * fitted, weight * (homes.persons - fitted))
         b = b + step / max(np.abs(step).max(), 1)
         if np.abs(step).max() < 1e-9:
-            return b
+            return np.asarray(b)
     raise CheckError("A Poisson model did not converge. Fit to more households.")
 
 

@@ -12,7 +12,7 @@ from dasy_db.numerics.calibrated import calibrate
 from dasy_db.numerics.fits import bisquare
 from dasy_db.numerics.neighbors import nearest
 from dasy_db.numerics.nnls import Floats
-from dasy_db.numerics.study import Rows, Study, folds, ratio, sample
+from dasy_db.numerics.study import Rows, Study, add_up, folds, ratio, sample
 
 NEIGHBOR_CHOICES = (15, 25, 50, 100, 200)
 _BLOCKS_TO_CHOOSE_ON = 5000
@@ -163,7 +163,7 @@ class Calibrated(Method):
     def weigh(self, blocks: Study, zones: Study, zone: Rows) -> list[Weights]:
         rates, sizes = calibrate(zones).parcel_rates(zones), blocks.sizes
         total, squares = (
-            np.bincount(sizes.block, values, len(blocks)).astype(float)
+            add_up(sizes.block, values, len(blocks))
             for values in (sizes.people(rates), sizes.squares(rates))
         )
         return [Weights(total, squares)]
@@ -180,8 +180,7 @@ def _by_class(blocks: Study, coefficients: Floats, zone: Rows) -> Weights:
     cells = blocks.counts.tocoo()
     weight = coefficients[zone[cells.row], cells.col]
     total, squares = (
-        np.bincount(cells.row, cells.data * weight**power, len(blocks)).astype(float)
-        for power in (1, 2)
+        add_up(cells.row, cells.data * weight**power, len(blocks)) for power in (1, 2)
     )
     return Weights(total, squares)
 

@@ -5,6 +5,7 @@ from scipy import optimize, sparse
 
 from dasy_db.numerics.entropy import Problem
 from dasy_db.numerics.nnls import Floats
+from dasy_db.numerics.study import add_up
 
 _SECONDS = 300
 
@@ -29,7 +30,7 @@ def nearest_totals(problem: Problem) -> Floats | None:
     if problem.keeps_design:
         each = sparse.kron(np.ones((1, len(problem.shares))), sparse.eye_array(len(kinds)))
         equations.append([each, None, None])
-        sides.append(np.bincount(kind.ravel(), problem.design))
+        sides.append(add_up(kind.ravel(), problem.design))
 
     is_count = np.ptp(problem.values, axis=0) == 0
     cost = np.where(is_count[column], 1000, 1) * np.where(np.isin(row, problem.holders[0]), 1, 0.5)

@@ -129,3 +129,8 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """The quotient, or 0 where the denominator is."""
     out = np.zeros(np.broadcast(numerator, denominator).shape)
     return np.divide(numerator, denominator, out=out, where=denominator > 0)
+
+
+def add_up(group: Rows, values: Floats, groups: int = 0) -> Floats:
+    """The sum of the values in each group, of which there are at least `groups`."""
+    return np.bincount(group, values, groups).astype(float)

@@ -8,7 +8,7 @@ import numpy as np
 from dasy_db.numerics.intervals import Estimates, Interval, calibrate_interval
 from dasy_db.numerics.methods import Area, Method, Weights
 from dasy_db.numerics.nnls import Floats
-from dasy_db.numerics.study import Rows, Study, ratio, sample
+from dasy_db.numerics.study import Rows, Study, add_up, ratio, sample
 
 FEWEST_BLOCKS = 12
 _BLOCKS_FOR_R2 = 20_000
@@ -86,7 +86,7 @@ class Trial:
 
     def _by_zone(self, values: Floats) -> Floats:
         """For each block, its zone's sum."""
-        return np.bincount(self.zone, values).astype(float)[self.zone]
+        return add_up(self.zone, values)[self.zone]
 
 
 def _pseudo_r2(fitted: Floats, people: Floats) -> float | None:

@@ -49,8 +49,8 @@ def count_bands(
             depth = grid.sample(*transformer.transform(np.array(longitude), np.array(latitude)))
             return np.searchsorted(bands, np.nan_to_num(depth, nan=-np.inf))
 
-        box = shapely.Polygon(grid.corners()).bounds
-        bounds = transformer.transform_bounds(*box, direction="INVERSE")
+        left, bottom, right, top = shapely.Polygon(grid.corners()).bounds
+        bounds = transformer.transform_bounds(left, bottom, right, top, direction="INVERSE")
         if not np.isfinite(bounds).all():
             raise InputError(f"The coordinates of {path.name} are not in its CRS. Give --crs.")
         extent = [as_ewkb(shapely.box(*bounds))]

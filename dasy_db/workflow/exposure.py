@@ -110,8 +110,9 @@ def count_zones(
         query = "select * from dasy.exposure(%s::geometry, %s)"
         return Zone(name, **database.rows(query, [as_ewkb(shape), zoning.by_area])[0])
 
+    zones: list[Zone] = []
+    notes: list[str] = []
     if shapes:
-        zones, notes = [], []
         for name, shape in shapes.items():
             progress("Counting", len(zones), len(shapes) + 1)
             zones.append(inside(name, shape))
@@ -154,8 +155,8 @@ def _overlap(zones: list[Zone], every: Zone) -> Zone:
         name: (value or 0) - sum(zone.counts.get(name) or 0 for zone in zones)
         for name, value in every.counts.items()
     }
-    bounds = {"population_low": None, "population_high": None}
-    return Zone(OVERLAP, counts=counts, **bounds, **{name: less(name) for name in sums})
+    totals = {name: less(name) for name in sums}
+    return Zone(OVERLAP, population_low=None, population_high=None, counts=counts, **totals)
 
 
 def _rest(database: Database, every: Zone) -> Zone:

@@ -136,7 +136,7 @@ def _store(
         "delete from dasy_store.household_models; delete from dasy_store.housing_stock"
     )
     ranked = list(enumerate(models, start=1))
-    tables = {
+    tables: dict[str, list[tuple[object, ...]]] = {
         "household_models (rank, model, family, predictors, cv_rmse, households, puma_vintage)": [
             (rank, m.name, m.family, list(m.predictors), m.cv_rmse, occupied, vintage)
             for rank, m in ranked

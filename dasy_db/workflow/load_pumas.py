@@ -8,7 +8,7 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import InputError
 from dasy_db.files import GEOMETRY, Table, open_tables
 from dasy_db.files.columns import first_column, read_arrays
-from dasy_db.files.roles import missing_column
+from dasy_db.files.roles import find_column, missing_column
 from dasy_db.files.table import plain_name
 from dasy_db.settings import Settings
 from dasy_db.workflow.areas import as_ewkb, read_areas
@@ -57,11 +57,11 @@ def load_pumas(
 
 def _tracts(table: Table, column: str) -> Iterator[_Row]:
     whole = first_column(table, ["tract_id"])
-    parts = {whole: 11} if whole else {first_column(table, [n]): w for n, w in _TRACT_PARTS.items()}
-    names = list(filter(None, parts))
-    if len(names) < (1 if whole else 3):
+    names = [whole] if whole else list(filter(None, (find_column(table, n) for n in _TRACT_PARTS)))
+    widths = [11] if whole else list(_TRACT_PARTS.values())
+    if len(names) < len(widths):
         raise missing_column(table, "tract_id", "Give that, or STATEFP, COUNTYFP and TRACTCE.")
     text = read_arrays(table, [column, *names], []).text
     for puma, *cells in zip(text[column], *(text[name] for name in names), strict=True):
-        tract = "".join(map(str.zfill, cells, parts.values()))
+        tract = "".join(map(str.zfill, cells, widths))
         yield (tract[:2] + puma.zfill(5) if 0 < len(puma) <= 5 else puma), tract, None

@@ -199,7 +199,8 @@ select
     weighted.weight,
     households.attributes
 from dasy_store.allocations
-cross join unnest(allocations.household_keys, allocations.weights) as weighted (household_key, weight)
+cross join
+    unnest(allocations.household_keys, allocations.weights) as weighted (household_key, weight)
 inner join dasy_store.households on weighted.household_key = households.household_key;
 
 create view dasy.zone_estimates as
@@ -228,7 +229,8 @@ with members as (
     cross join (
         select distinct length(allocations.zone_id) as digits from dasy_store.allocations
     ) as lengths
-    inner join dasy_store.allocations as zones on left(blocks.block_id, lengths.digits) = zones.zone_id
+    inner join dasy_store.allocations as zones
+        on left(blocks.block_id, lengths.digits) = zones.zone_id
     where
         blocks.valid_to is null
         and length(zones.zone_id) = lengths.digits

@@ -7,6 +7,7 @@ import numpy as np
 
 from dasy_db.errors import InputError
 from dasy_db.numerics import fit_measures
+from dasy_db.numerics.study import add_up
 from dasy_db.workflow.loading import File
 from dasy_db.workflow.microdata.tables import read_matrix
 
@@ -42,9 +43,7 @@ def suggest_constraints(
     """
     matrix = read_matrix(table, ["zone_id"], columns or {})
     _, zone = np.unique(matrix.text["zone_id"], return_inverse=True)
-    sums = {
-        name: np.bincount(zone, matrix.column(name)) for name in matrix.readable if name != "weight"
-    }
+    sums = {name: add_up(zone, matrix.column(name)) for name in matrix.readable if name != "weight"}
     if base:
         matrix.column(base)
     elif not matrix.find("households") and zone.max() + 1 < len(zone):
@@ -63,7 +62,7 @@ def suggest_constraints(
     eigenvalues, loadings = fit_measures.principal_components(shares)
 
     chosen: list[int] = []
-    for loading in loadings[: max(np.count_nonzero(eigenvalues > 1), 1)]:
+    for loading in loadings[: max(int((eigenvalues > 1).sum()), 1)]:
         free = (np.abs(correlations[:, chosen]) < _TOO_ALIKE).all(axis=1)
         chosen += [int(np.abs(loading * free).argmax())] * bool(free.any())
 

@@ -15,6 +15,7 @@ from dasy_db.numerics import fit_measures
 from dasy_db.numerics.allocation import allocate, zone_shares
 from dasy_db.numerics.entropy import Problem
 from dasy_db.numerics.nnls import Floats
+from dasy_db.numerics.study import add_up
 from dasy_db.progress import Progress, silent
 from dasy_db.workflow.exposure import Zoning
 from dasy_db.workflow.loading import File, as_names
@@ -90,8 +91,8 @@ def validate_allocation(
         design = np.full(len(rows), len(zone) / len(rows))
 
     names, values = list(drawn), np.column_stack(list(drawn.values()))
-    actual = np.column_stack([np.bincount(zone, table[name]) for name in names])
-    groups = {f"{a} x {b}": np.bincount(zone, full.column(a)) for a, b in crosses}
+    actual = np.column_stack([add_up(zone, table[name]) for name in names])
+    groups = {f"{a} x {b}": add_up(zone, full.column(a)) for a, b in crosses}
     is_flag = [bool(np.isin(table[name], (0, 1)).all()) for name in names]
     sizes = np.column_stack([groups.get(name, np.bincount(zone)) for name in names]) * is_flag
 
@@ -99,7 +100,7 @@ def validate_allocation(
     for used in range(1, count + 1):
         progress("Allocating", used - 1, count)
         allocated, is_impossible = _allocate(values, design, actual[:, :used])
-        z = fit_measures.modified_z(actual, allocated, sizes)
+        z = fit_measures.modified_z(actual, allocated, sizes.astype(float))
         fits = _fits(actual, allocated, z)
         stages.append(
             Stage(names[:used], ids[is_impossible].tolist(), dict(zip(names, fits, strict=True)))
@@ -126,7 +127,7 @@ def _allocate(values: Floats, design: Floats, totals: Floats) -> tuple[Floats, n
     if solution.is_unconverged.any():
         raise CheckError("The weights did not converge. Use fewer constraints.")
     sums = [w @ values[rows] for rows, w in zip(solution.households, solution.weights, strict=True)]
-    return np.array(sums), solution.is_impossible.any(axis=1)
+    return np.array(sums), np.asarray(solution.is_impossible.any(axis=1))
 
 
 def _fits(actual: Floats, allocated: Floats, z: Floats) -> list[ColumnFit]:

@@ -14,25 +14,32 @@ stock as (
     where puma = ''
 ),
 
+mapped as (
+    select
+        *,
+        coalesce(
+            {{ unit_types }} ->> class_codes, {{ unit_types }} ->> property_class
+        ) as mapped_type
+    from parcels
+),
+
 named as (
     select
         *,
         coalesce(
             {{ unit_types }} ->> unit_type,
-            case when mapped_type = 'none' then mapped_type end,
             case
-                when unit_type ~* 'office|retail|commerc|industr|storage|parking|vacant' then 'none'
+                when mapped_type = 'none' then 'none'
+                when unit_type ~* 'office|retail|commerc|industr|storag|parking|vacant' then 'none'
                 when unit_type ~* '\m(condo|co-?op)' then 'condo'
                 when unit_type ~* 'mobile|manufactured' then 'mobile_home'
-                when unit_type ~* 'apartment|\mapts?\M|multi.?fam|(du|tri|four)plex' then 'apartment'
+                when unit_type ~* 'apartment|\mapts?\M|multi.?fam' then 'apartment'
+                when unit_type ~* '(du|tri|four)plex' then 'apartment'
                 when unit_type ~* '\m(town|row)?house|single.?fam|detached|^sfr?$' then 'house'
             end,
             mapped_type
         ) as named_type
-    from parcels
-    cross join lateral coalesce(
-        {{ unit_types }} ->> class_codes, {{ unit_types }} ->> property_class
-    ) as mapped_type
+    from mapped
 ),
 
 homes as (
@@ -105,7 +112,9 @@ select
         -- The survey asks no renter for a value, so these count as at the median there too.
         when counted.kind = 'apartment' and median.value > 0 then 0
         when counted.improvement_value > 0
-            then greatest(-2, least(2, ln(counted.improvement_value / counted.dwellings / median.value)))
+            then greatest(
+                -2, least(2, ln(counted.improvement_value / counted.dwellings / median.value))
+            )
     end as value
 from counted
 cross join median

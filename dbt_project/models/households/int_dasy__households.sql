@@ -75,10 +75,13 @@ predicted as (
     from described
     inner join choices on described.known = choices.known
     inner join slopes on choices.rank = slopes.rank
-    left join terms as by_type on choices.rank = by_type.rank and described.unit_type = by_type.level
+    left join terms as by_type
+        on choices.rank = by_type.rank and described.unit_type = by_type.level
     left join terms as by_puma on choices.rank = by_puma.rank and described.puma = by_puma.level
     left join stock as local_stock
-        on coalesce(described.unit_type, '') = local_stock.unit_type and described.puma = local_stock.puma
+        on
+            coalesce(described.unit_type, '') = local_stock.unit_type
+            and described.puma = local_stock.puma
     left join stock as all_stock
         on coalesce(described.unit_type, '') = all_stock.unit_type and all_stock.puma = ''
 )
@@ -95,7 +98,8 @@ select
         case when has_estimated_units then 'estimated_units' end,
         case when unit_type is null then 'unknown_unit_type' end,
         case
-            when puma is null and block_key > 0 and exists (select 1 from block_pumas) then 'unknown_puma'
+            when puma is null and block_key > 0 and exists (select 1 from block_pumas)
+                then 'unknown_puma'
         end
     ], null) as problems
 from predicted

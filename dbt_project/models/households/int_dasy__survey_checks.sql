@@ -30,7 +30,8 @@ problems (message) as (
             'unit_types maps %s, which is no parcel''s class or unit_type. Correct it.', mapped.name
         )
     from survey
-    cross join jsonb_object_keys({{ dasy.dasy_json(dasy.dasy_setting('unit_types')) }}) as mapped (name)
+    cross join
+        jsonb_object_keys({{ dasy.dasy_json(dasy.dasy_setting('unit_types')) }}) as mapped (name)
     where
         not exists (
             select 1 from {{ ref('int_dasy__classified_parcels') }} as parcels

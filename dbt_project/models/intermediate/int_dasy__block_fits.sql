@@ -1,6 +1,7 @@
 {{ config(materialized='dasy_view') }}
 -- People per parcel of each class, for the methods that weigh a parcel by its class alone.
 {% set method = dasy.dasy_chosen('method') %}
+{% set classes = ref('int_dasy__classes') %}
 
 with class_counts as (
     select * from {{ ref('int_dasy__class_counts') }}
@@ -18,22 +19,18 @@ fits as not materialized (
     select * from {{ ref('int_dasy__coefficients') }}
 ),
 
-classes as (
-    select * from {{ ref('int_dasy__classes') }}
-),
-
 chosen as (
     select
         class_counts.*,
         plan.fit_digest,
         {% if method == 'equal' %}
             -- Equation 3.
-            array(select is_residential::integer::double precision from classes order by class_key)
+            array(select is_residential::integer::float8 from {{ classes }} order by class_key)
         {% elif method == 'household_size' %}
             -- Equation 1.
             array(
                 select is_residential::integer * blocks.population / blocks.occupied_units
-                from classes
+                from {{ classes }}
                 where blocks.occupied_units > 0
                 order by class_key
             )
@@ -42,7 +39,7 @@ chosen as (
                 select
                     ({{ dasy.dasy_json(dasy.dasy_setting('weights')) }} ->> property_class)::float8
                     * is_fitted::integer
-                from classes
+                from {{ classes }}
                 order by class_key
             )
         {% else %}

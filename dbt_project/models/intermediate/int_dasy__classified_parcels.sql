@@ -31,7 +31,9 @@ sized as (
         case
             when units > 0 then least(units, 1e12)
             when improvement_value = 0 then 0
-            else least(coalesce(nullif(bedrooms, 0), nullif(floor_area, 0), improvement_value, 0), 1e12)
+            else least(
+                coalesce(nullif(bedrooms, 0), nullif(floor_area, 0), improvement_value, 0), 1e12
+            )
         end as size,
         case
             when units > 0 and bedrooms >= units then least(bedrooms, 1e12)

@@ -1,5 +1,7 @@
 {{ config(meta={'python_step': 'python_solver'}) }}
 -- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
+{% set solutions = source('dasy_store', 'solutions') %}
+
 with class_counts as not materialized (
     select * from {{ ref('int_dasy__class_counts') }}
 ),
@@ -59,14 +61,10 @@ fits as (
         where class_counts.block_key = any(neighbors.neighbor_keys)
     ) as nearby
     where plan.kept_coefficients is null
-),
-
-solved as not materialized (
-    select * from {{ source('dasy_store', 'solutions') }}
 )
 
 {% if dasy.dasy_solver() == 'python' %}
-    select * from solved
+    select * from {{ solutions }}
 {% else %}
     select
         fit_key,

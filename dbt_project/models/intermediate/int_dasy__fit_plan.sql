@@ -35,7 +35,7 @@ salt as (
     select
         concat(
             {{ dasy.dasy_json([dasy.dasy_solver(), dasy.dasy_setting('kernel')]) }},
-            (select installation.digest from {{ source('dasy_store', 'installation') }} as installation),
+            (select own.digest from {{ source('dasy_store', 'installation') }} as own),
             array_agg(classes order by classes.class_key)
         ) as text
     from {{ ref('int_dasy__classes') }} as classes
@@ -56,11 +56,14 @@ digests as (
 
 neighborhoods as (
     select
-        block_key,
-        (
-            select bit_xor((select digests.by_key from digests)[listed.key])
-            from (select unnest(neighbor_keys) as key) as listed
-        ) # (select {{ dasy.dasy_hash('salt.text') }} from salt) as fit_digest
+        neighbors.block_key,
+        int8xor(
+            (
+                select bit_xor((select digests.by_key from digests)[listed.key])
+                from (select unnest(neighbors.neighbor_keys) as key) as listed
+            ),
+            (select {{ dasy.dasy_hash('salt.text') }} from salt)
+        ) as fit_digest
     from neighbors
     {{ dasy.dasy_fence() }}
 )

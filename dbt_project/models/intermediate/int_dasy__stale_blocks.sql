@@ -40,7 +40,7 @@ salt as (
         md5(row(
             run.settings - array['keep_runs', 'max_shrink', 'allow_shrink'],
             {{ dasy.dasy_model() }} - array['run_id', 'interval', 'validation', 'ols', 'batch'],
-            (select installation.digest from {{ source('dasy_store', 'installation') }} as installation),
+            (select own.digest from {{ source('dasy_store', 'installation') }} as own),
             (
                 select array_agg(classes order by classes.class_key)
                 from {{ ref('int_dasy__classes') }} as classes

@@ -16,7 +16,7 @@ joined as (
         blocks.unreadable,
         blocks.row_count,
         results.population > 0 and not blocks.is_excluded as is_peopled,
-        results.geom is null and exists (select 1 from blocks where blocks.geom is not null)
+        results.geom is null and exists (select 1 from blocks as b where b.geom is not null)
             as lacks_geometry
     from blocks
     inner join results on blocks.block_id = results.block_id

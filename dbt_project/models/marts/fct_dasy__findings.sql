@@ -38,18 +38,19 @@ select
     counted.*,
     kinds.message,
     kinds.remedy,
-    array(
-        select
-            coalesce(examples.row_id, 'key ' || examples.row_key)
-            || coalesce(' (' || examples.detail || ')', '')
-        from finding_rows as examples
-        where examples.kind = counted.kind
-        -- Equal populations may differ in their last digits.
-        order by
-            examples.population::real desc nulls last,
-            examples.row_id collate "C" asc,
-            examples.row_key asc
-        limit 10
-    ) as examples
+    largest.examples
 from counted
 left join kinds on counted.kind = kinds.kind
+cross join lateral (
+    select array_agg(listed.example) as examples
+    from (
+        select
+            coalesce(found.row_id, 'key ' || found.row_key)
+            || coalesce(' (' || found.detail || ')', '') as example
+        from finding_rows as found
+        where found.kind = counted.kind
+        -- Equal populations may differ in their last digits.
+        order by found.population::real desc nulls last, found.row_id asc, found.row_key asc
+        limit 10
+    ) as listed
+) as largest

@@ -24,7 +24,9 @@ blocks as (
     select {{ columns }} from {{ ref('fct_dasy__blocks') }}
     union all
     select {{ columns }} from {{ source('dasy_store', 'blocks') }} as published
-    where valid_to is null and not exists (select 1 from stale where stale.block_id = published.block_id)
+    where
+        valid_to is null
+        and not exists (select 1 from stale where stale.block_id = published.block_id)
 ),
 
 totals as (
@@ -57,7 +59,8 @@ gaps as (
         avg(counted.occupied_units - class_counts.home_count) as mean,
         stddev_samp(counted.occupied_units - class_counts.home_count) as standard_deviation
     from class_counts
-    inner join {{ ref('stg_dasy__blocks') }} as counted on class_counts.block_key = counted.block_key
+    inner join {{ ref('stg_dasy__blocks') }} as counted
+        on class_counts.block_key = counted.block_key
     where class_counts.is_fitted
 ),
 
@@ -74,7 +77,8 @@ gaps as (
 {% endif %}
 
 global_fit as (
-    select jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
+    select
+        jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
     from classes
     inner join {{ ref('int_dasy__coefficients') }} as fits on fits.fit_key = 0
 )

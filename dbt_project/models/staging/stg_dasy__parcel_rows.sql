@@ -54,7 +54,7 @@ with selected as {{ 'not' if not is_patch or dasy.dasy_is_local('parcels') }} ma
         select
             {{ dasy.dasy_id_key('parcel_id') }} as id_key,
             fresh.*
-        from ({{ dasy.dasy_digested('parcels', 'table selected') }}) as fresh
+        from ({{ dasy.dasy_digested('parcels', 'select * from selected') }}) as fresh
     ),
 {% endif %}
 
@@ -86,7 +86,8 @@ select
     id_key,
     row_digest,
     case
-        when not st_isempty(shape) then geom_digest # {{ (settings.placement == 'inside') | int }}
+        when not st_isempty(shape)
+            then int8xor(geom_digest, {{ (settings.placement == 'inside') | int }})
     end as shape_key,
     case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
     case when units >= 0 then units end as units,

@@ -40,8 +40,12 @@ problems (message) as (
     select
         'No block has a population. Run `dasy load counts FILE`, or load the blocks with '
         || '--column population=NAME.'
-        || '{{ " Or predict without counts, by --scale none." if settings.method == "household" }}'
-    where {{ dasy.dasy_needs_counts() }} and not exists (select 1 from blocks where population is not null)
+        {% if settings.method == 'household' %}
+            || ' Or predict without counts, by --scale none.'
+        {% endif %}
+    where
+        {{ dasy.dasy_needs_counts() }}
+        and not exists (select 1 from blocks where population is not null)
 
     union all
     select count(*) || ' blocks have no id. Give each an id, or remove them.'

@@ -63,12 +63,13 @@ select
     shapes.outline
 from dasy_store.parcels
 left join dasy_store.shapes on parcels.shape_key = shapes.shape_key
-cross join lateral (
-    select sqrt(
-        (select calibration.linear from calibration) * parcels.linear_variance
-        + (select calibration.square from calibration) * parcels.square_variance
-    ) as people
-) as margin
+cross join
+    lateral (
+        select sqrt(
+            (select calibration.linear from calibration) * parcels.linear_variance
+            + (select calibration.square from calibration) * parcels.square_variance
+        ) as people
+    ) as margin
 where parcels.valid_to is null;
 
 create view dasy.block_population as

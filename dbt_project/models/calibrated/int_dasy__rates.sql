@@ -26,8 +26,8 @@ rates as (
         property_class text,
         fine_class text,
         size_basis text,
-        household double precision [],
-        group_quarters double precision []
+        household double precision[],
+        group_quarters double precision[]
     )
 )
 

@@ -26,11 +26,12 @@ matches as (
         held.block_key,
         pumas.puma
     from pumas
-    cross join lateral (
-        select points.block_key from points
-        where pumas.geom && points.point and st_intersects(pumas.geom, points.point)
-        offset 0
-    ) as held
+    cross join
+        lateral (
+            select points.block_key from points
+            where pumas.geom && points.point and st_intersects(pumas.geom, points.point)
+            offset 0
+        ) as held
     where pumas.geom is not null
 ),
 

@@ -20,10 +20,11 @@ select
     y::double precision as cell_y
 from blocks
 cross join grid
-cross join generate_series(
-    floor((blocks.bounds[1])[0] / grid.side)::bigint,
-    floor((blocks.bounds[0])[0] / grid.side)::bigint
-) as x
+cross join
+    generate_series(
+        floor((blocks.bounds[1])[0] / grid.side)::bigint,
+        floor((blocks.bounds[0])[0] / grid.side)::bigint
+    ) as x
 cross join generate_series(
     floor((blocks.bounds[1])[1] / grid.side)::bigint,
     floor((blocks.bounds[0])[1] / grid.side)::bigint

@@ -68,6 +68,6 @@ select
     array(
         select coalesce(totals.class_counts[array_position(totals.class_keys, class_key)], 0)
         from generate_series(1, (select count(*)::integer from classes)) as class_key
-    )::double precision [] as parcels
+    )::double precision[] as parcels
 from blocks
 full join totals on blocks.block_key = totals.block_key

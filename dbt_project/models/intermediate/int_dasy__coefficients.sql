@@ -31,7 +31,7 @@ fits as (
     select
         0 as fit_key,
         array_agg(cells order by block_key) as blocks,
-        null::double precision [] as distances
+        null::double precision[] as distances
     from members
     having count(*) > 0
     union all
@@ -49,17 +49,18 @@ fits as (
         neighbors.distances
     from plan
     inner join neighbors on plan.block_key = neighbors.block_key
-    cross join lateral (
-        select
-            array_agg(
-                class_counts.parcels || class_counts.population
-                {% if dasy.dasy_setting('kernel') != 'uniform' %}
+    cross join
+        lateral (
+            select
+                array_agg(
+                    class_counts.parcels || class_counts.population
+                    {% if dasy.dasy_setting('kernel') != 'uniform' %}
                     order by array_position(neighbors.neighbor_keys, class_counts.block_key)
                 {% endif %}
-            ) as blocks
-        from class_counts
-        where class_counts.block_key = any(neighbors.neighbor_keys)
-    ) as nearby
+                ) as blocks
+            from class_counts
+            where class_counts.block_key = any(neighbors.neighbor_keys)
+        ) as nearby
     where plan.kept_coefficients is null
 )
 

@@ -62,8 +62,9 @@ placed as (
     from parcels
     left join blocks as named on parcels.given_block_id = named.block_id
     left join aliases
-        on case when named.block_key is null then ltrim(parcels.given_block_id, '0') end
-        = aliases.short_id
+        on
+            case when named.block_key is null then ltrim(parcels.given_block_id, '0') end
+            = aliases.short_id
 ),
 
 flagged as (

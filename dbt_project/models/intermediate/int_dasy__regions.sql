@@ -31,10 +31,11 @@ points as materialized (
         held.block_key,
         min(areas.region) as region
     from areas
-    cross join lateral (
-        select points.block_key from points
-        where areas.geom && points.point and st_intersects(areas.geom, points.point)
-        {{ dasy.dasy_fence() }}
-    ) as held
+    cross join
+        lateral (
+            select points.block_key from points
+            where areas.geom && points.point and st_intersects(areas.geom, points.point)
+            {{ dasy.dasy_fence() }}
+        ) as held
     group by held.block_key
 {% endif %}

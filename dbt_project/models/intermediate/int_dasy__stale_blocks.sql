@@ -45,7 +45,7 @@ salt as (
                 select array_agg(classes order by classes.class_key)
                 from {{ ref('int_dasy__classes') }} as classes
             ),
-            exists(select 1 from blocks where blocks.geom is not null)
+            exists (select 1 from blocks where blocks.geom is not null)
         )::text) as text
     from run
 ),
@@ -80,4 +80,4 @@ from digested
 full join published on digested.block_id = published.block_id
 where digested.digest is distinct from published.digest or {{ dasy.dasy_store() }}.is_full_refresh()
 union all
-values (0, null, null::bigint, null::bigint, null::double precision [], null::double precision [])
+values (0, null, null::bigint, null::bigint, null::double precision[], null::double precision[])

@@ -112,7 +112,10 @@ select
     case
         -- Repair can leave nothing.
         when not st_isempty(shape)
-            then {{ 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' }}(shape)
+            then
+                {{ 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' }}(
+                    shape
+                )
     end as point,
     {{ dasy.dasy_polygons('shape') }} as outline
 from repaired

@@ -40,7 +40,7 @@ problems (message) as (
     select
         'No block has a population. Run `dasy load counts FILE`, or load the blocks with '
         || '--column population=NAME.'
-        {% if settings.method == 'household' %}
+    {% if settings.method == 'household' %}
             || ' Or predict without counts, by --scale none.'
         {% endif %}
     where

@@ -11,6 +11,7 @@ from programs import Program
 from psycopg.conninfo import conninfo_to_dict
 
 import dasy_db
+from dasy_db.database.dbt_cache import lean_project
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
@@ -171,20 +172,19 @@ class Site:
     def dasy(self, *arguments, expect=0):
         return finish(self.start("dasy", *arguments), expect)
 
-    @property
-    def target(self):
+    def target(self, project):
         """One for all sites, so that dbt can reuse its last parse."""
-        return self.folder.parent / "target"
+        return self.folder.parent / f"target-{project.name}"
 
-    def start_dbt(self, *arguments):
-        """Plain dbt on the shipped project and profile."""
-        project = ROOT / "dbt_project"
+    def start_dbt(self, *arguments, project=None):
+        """Plain dbt with the shipped profile. By default it is spared parsing the data tests."""
+        project = project or lean_project()
         folders = ["--project-dir", project, "--profiles-dir", project]
-        folders += ["--target-path", self.target, "--log-path", self.folder / "logs"]
-        return self.start("dbt", *arguments, *folders)
+        folders += ["--target-path", self.target(project), "--log-path", self.folder / "logs"]
+        return self.start("dbt", *arguments, *folders, "--log-level-file", "none")
 
-    def dbt(self, *arguments, expect=0):
-        return finish(self.start_dbt(*arguments), expect)
+    def dbt(self, *arguments, expect=0, project=None):
+        return finish(self.start_dbt(*arguments, project=project), expect)
 
 
 def village(people=10, blocks=3, homes=4):

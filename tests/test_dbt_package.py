@@ -11,6 +11,7 @@ from support import ROOT, Site, finish, village
 import dasy_db
 from dasy_db.synthetic import generate_county, write_county
 
+SHIPPED = ROOT / "dbt_project"
 PARCELS = {"columns": {"parcel_id": "Tax Key", "geometry": "footprint"}, "crs": "EPSG:3071"}
 BLOCKS = {"columns": {"block_id": "zone", "population": "people"}, "counts": ["homes"]}
 
@@ -104,16 +105,16 @@ def test_installs_from_a_git_subdirectory_and_refuses_a_setting_that_would_disab
 def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
     site.run(*village())
     site.execute("create schema roads; create view roads.v as table dasy.parcel_population")
-    site.dbt("build", "--full-refresh")
-    results = json.loads((site.target / "run_results.json").read_text())["results"]
+    site.dbt("build", "--full-refresh", project=SHIPPED)
+    results = json.loads((site.target(SHIPPED) / "run_results.json").read_text())["results"]
     assert {result["status"] for result in results} == {"success", "pass"}
     assert site.value("select sum(population) from roads.v") == pytest.approx(60)
 
-    site.dbt("docs", "generate")
+    site.dbt("docs", "generate", project=SHIPPED)
     assert site.value("select max(run_id) from dasy.runs") == 2
-    catalog = json.loads((site.target / "catalog.json").read_text())
+    catalog = json.loads((site.target(SHIPPED) / "catalog.json").read_text())
     assert "population" in catalog["nodes"]["model.dasy.dasy__parcel_population"]["columns"]
-    nodes = json.loads((site.target / "manifest.json").read_text())["nodes"]
+    nodes = json.loads((site.target(SHIPPED) / "manifest.json").read_text())["nodes"]
     models = {name for name in nodes if name.startswith("model.")}
     tested = {
         parent for n in nodes if n.startswith("test.") for parent in nodes[n]["depends_on"]["nodes"]
@@ -128,7 +129,7 @@ def test_the_data_tests_fail_on_bad_rows(site):
         "update dasy_store.parcels set population = population + 1e-5 where parcel_id = 'p0-0'"
     )
     site.execute("update dasy_build.int_dasy__neighbors set neighbor_keys[2] = neighbor_keys[1]")
-    output = site.dbt("test", "--select", "test_type:singular", expect=1).stdout
+    output = site.dbt("test", "--select", "test_type:singular", expect=1, project=SHIPPED).stdout
     assert "FAIL 1 dasy_blocks_conserve_people" in output
     assert "FAIL 3 dasy_neighbor_sets_are_whole" in output
 
@@ -189,7 +190,7 @@ def test_foreign_tables_and_views_are_read_once_and_never_written(site, new_data
             create server state foreign data wrapper postgres_fdw
                 options (host '{host}', port '{port}',
                     dbname '{far.info.dbname}', updatable 'false');
-            create user mapping for current_user server state;
+            create user mapping for current_user server state options (user '{far.info.user}');
             import foreign schema public limit to (lots) from server state into far
             """
         )

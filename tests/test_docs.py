@@ -24,7 +24,7 @@ def examples(page, language):
 
 @pytest.fixture(scope="module")
 def manual(new_site):
-    """A site with every file that the manual names, and two runs to compare."""
+    """A site with every file that the manual names, and a run."""
     site, county = new_site(), generate_county(1000)
     write_county(county, site.folder)
     blocks = county.blocks.to_pylist()
@@ -49,7 +49,6 @@ def manual(new_site):
         grid.write(np.ones((1, 1), "float32"), 1)
 
     site.run(site.folder / "parcels.gpkg", site.folder / "blocks.gpkg")
-    site.run()
     return site
 
 

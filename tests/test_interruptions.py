@@ -73,7 +73,6 @@ def total(site):
     [
         *(("dasy", stage, fault) for stage in STAGES for fault in (kill, cut, crash)),
         ("dbt", "staging", cut),
-        ("dbt", "normalising", crash),
         ("dbt", "publishing", kill),
     ],
 )

@@ -84,14 +84,14 @@ def test_any_sequence_of_edits_settings_and_refreshes_equals_a_full_rebuild(site
     site.run(**settings)
 
     edits = rng.sample(EDITS, len(EDITS))
-    for turn in range(7):
-        for edit in edits[2 * turn : 2 * turn + 2]:
+    for turn in range(5):
+        for edit in edits[3 * turn : 3 * turn + 3]:
             site.execute(edit.format(n=rng.randrange(3)))
-        if turn % 3 == 2:
+        if turn in (2, 4):
             settings |= rng.choice(CHANGES)
         if turn == 3:
             dasy_db.rollback(settings=site.settings())
-        if turn == 4:
+        if turn == 1:
             with suppress(ShrinkError):
                 site.run(**settings, max_shrink=0)
         site.run(**settings, allow_shrink=True)

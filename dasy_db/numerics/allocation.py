@@ -26,7 +26,7 @@ class Solution:
 
 def zone_shares(values: Floats, design: Floats, totals: Floats) -> Floats:
     """Each finest zone's size, as its totals over the sample's. They need not add up to 1."""
-    units = np.abs(values).max(axis=0).clip(1e-30)
+    units = np.where(values.any(axis=0), np.abs(values).max(axis=0), np.inf)
     expected = ~np.isnan(totals) @ (design @ np.abs(values) / units)
     sizes = ratio(np.nansum(np.abs(totals) / units, axis=1), expected)
     if not sizes.any():

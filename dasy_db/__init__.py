@@ -7,63 +7,63 @@ if TYPE_CHECKING:
     from dasy_db.database.connection import private_cluster as private_cluster
     from dasy_db.settings import Settings as Settings
     from dasy_db.settings import Source as Source
-    from dasy_db.workflow.check import check as check
+    from dasy_db.workflow.answer.explain import explain as explain
+    from dasy_db.workflow.answer.export import export as export
+    from dasy_db.workflow.answer.exposure import exposure as exposure
+    from dasy_db.workflow.answer.map_server import map_server as map_server
+    from dasy_db.workflow.answer.query import sql as sql
+    from dasy_db.workflow.answer.report import report as report
     from dasy_db.workflow.demo import demo as demo
-    from dasy_db.workflow.doctor import doctor as doctor
-    from dasy_db.workflow.explain import explain as explain
-    from dasy_db.workflow.export import export as export
-    from dasy_db.workflow.exposure import exposure as exposure
-    from dasy_db.workflow.history import diff as diff
-    from dasy_db.workflow.history import rollback as rollback
-    from dasy_db.workflow.households import fit_households as fit_households
-    from dasy_db.workflow.load_blocks import load_blocks as load_blocks
-    from dasy_db.workflow.load_counts import load_counts as load_counts
-    from dasy_db.workflow.load_parcels import load_parcels as load_parcels
-    from dasy_db.workflow.load_pumas import load_pumas as load_pumas
-    from dasy_db.workflow.map_server import map_server as map_server
+    from dasy_db.workflow.estimate.check import check as check
+    from dasy_db.workflow.estimate.households import fit_households as fit_households
+    from dasy_db.workflow.estimate.run import run as run
+    from dasy_db.workflow.estimate.validate import validate as validate
+    from dasy_db.workflow.estimate.variables import dbt_vars as dbt_vars
+    from dasy_db.workflow.load.blocks import load_blocks as load_blocks
+    from dasy_db.workflow.load.counts import load_counts as load_counts
+    from dasy_db.workflow.load.parcels import load_parcels as load_parcels
+    from dasy_db.workflow.load.pumas import load_pumas as load_pumas
     from dasy_db.workflow.microdata.allocate import allocate_households as allocate_households
     from dasy_db.workflow.microdata.suggest import suggest_constraints as suggest_constraints
     from dasy_db.workflow.microdata.validate import validate_allocation as validate_allocation
-    from dasy_db.workflow.query import sql as sql
-    from dasy_db.workflow.report import report as report
-    from dasy_db.workflow.run import run as run
+    from dasy_db.workflow.operate.doctor import doctor as doctor
+    from dasy_db.workflow.operate.history import diff as diff
+    from dasy_db.workflow.operate.history import rollback as rollback
+    from dasy_db.workflow.operate.setup import init as init
+    from dasy_db.workflow.operate.status import status as status
     from dasy_db.workflow.servers.link import link as link
     from dasy_db.workflow.servers.run import run_servers as run_servers
-    from dasy_db.workflow.setup import init as init
-    from dasy_db.workflow.status import status as status
-    from dasy_db.workflow.validate import validate as validate
-    from dasy_db.workflow.variables import dbt_vars as dbt_vars
 
 # Each name is imported when first used, so that a command loads only the libraries it needs.
 _HOMES = {
     "Settings": "settings",
     "Source": "settings",
     "allocate_households": "workflow.microdata.allocate",
-    "check": "workflow.check",
-    "dbt_vars": "workflow.variables",
+    "check": "workflow.estimate.check",
+    "dbt_vars": "workflow.estimate.variables",
     "demo": "workflow.demo",
-    "diff": "workflow.history",
-    "doctor": "workflow.doctor",
-    "explain": "workflow.explain",
-    "export": "workflow.export",
-    "exposure": "workflow.exposure",
-    "fit_households": "workflow.households",
-    "init": "workflow.setup",
+    "diff": "workflow.operate.history",
+    "doctor": "workflow.operate.doctor",
+    "explain": "workflow.answer.explain",
+    "export": "workflow.answer.export",
+    "exposure": "workflow.answer.exposure",
+    "fit_households": "workflow.estimate.households",
+    "init": "workflow.operate.setup",
     "link": "workflow.servers.link",
-    "load_blocks": "workflow.load_blocks",
-    "load_counts": "workflow.load_counts",
-    "load_parcels": "workflow.load_parcels",
-    "load_pumas": "workflow.load_pumas",
-    "map_server": "workflow.map_server",
+    "load_blocks": "workflow.load.blocks",
+    "load_counts": "workflow.load.counts",
+    "load_parcels": "workflow.load.parcels",
+    "load_pumas": "workflow.load.pumas",
+    "map_server": "workflow.answer.map_server",
     "private_cluster": "database.connection",
-    "report": "workflow.report",
-    "rollback": "workflow.history",
-    "run": "workflow.run",
+    "report": "workflow.answer.report",
+    "rollback": "workflow.operate.history",
+    "run": "workflow.estimate.run",
     "run_servers": "workflow.servers.run",
-    "sql": "workflow.query",
-    "status": "workflow.status",
+    "sql": "workflow.answer.query",
+    "status": "workflow.operate.status",
     "suggest_constraints": "workflow.microdata.suggest",
-    "validate": "workflow.validate",
+    "validate": "workflow.estimate.validate",
     "validate_allocation": "workflow.microdata.validate",
 }
 __all__ = list(_HOMES)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
-    ["dbt.cli.main", "dbt.task.run", "dbt.adapters.postgres", "dasy_db.workflow.run"]
+    ["dbt.cli.main", "dbt.task.run", "dbt.adapters.postgres", "dasy_db.workflow.estimate.run"]
 )
 
 

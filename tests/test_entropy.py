@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from dasy_db.numerics import fit_measures
-from dasy_db.numerics.allocation import allocate
-from dasy_db.numerics.entropy import Problem
+from dasy_db.numerics.microdata import fit_measures
+from dasy_db.numerics.microdata.allocation import allocate
+from dasy_db.numerics.microdata.entropy import Problem
 
 
 def dense(problem, solution):

@@ -15,7 +15,7 @@ from support import CRS, block, box, parcel
 import dasy_db
 from dasy_db.errors import InputError
 from dasy_db.numerics.households import Homes, fit_models
-from dasy_db.workflow.households import read_homes
+from dasy_db.workflow.estimate.households import read_homes
 
 
 def survey(rows=3000):

@@ -9,7 +9,7 @@ from test_exposure import zones_file
 
 import dasy_db
 from dasy_db.errors import CheckError, InputError
-from dasy_db.numerics import entropy
+from dasy_db.numerics.microdata import entropy
 
 HOUSEHOLDS = (
     "household_id,weight,homes,old,cars,rare\n01,10,1,1,0,0\n02,10,1,0,1,0\n03,30,1,0,2,0\n"

@@ -14,7 +14,7 @@ from dasy_db.numerics.validation import Trial
 from dasy_db.numerics.zones import find_zones
 from dasy_db.progress import silent
 from dasy_db.synthetic import generate_county, write_county
-from dasy_db.workflow.fitting import Fitter
+from dasy_db.workflow.estimate.fitting import Fitter
 
 
 @pytest.fixture(scope="module")

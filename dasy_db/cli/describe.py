@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 from dasy_db.cli.console import table
 
 if TYPE_CHECKING:
-    from dasy_db.workflow.check import CheckReport
+    from dasy_db.workflow.answer.exposure import Exposure
     from dasy_db.workflow.demo import Demo
-    from dasy_db.workflow.doctor import Diagnosis
-    from dasy_db.workflow.exposure import Exposure
-    from dasy_db.workflow.history import Diff
-    from dasy_db.workflow.households import HouseholdFit
-    from dasy_db.workflow.loading import Loaded
+    from dasy_db.workflow.estimate.check import CheckReport
+    from dasy_db.workflow.estimate.households import HouseholdFit
+    from dasy_db.workflow.estimate.summary import Finding, RunSummary
+    from dasy_db.workflow.estimate.validate import Validation
+    from dasy_db.workflow.load.common import Loaded
+    from dasy_db.workflow.operate.doctor import Diagnosis
+    from dasy_db.workflow.operate.history import Diff
+    from dasy_db.workflow.operate.setup import Installation
+    from dasy_db.workflow.operate.status import Status
     from dasy_db.workflow.servers.link import Link
     from dasy_db.workflow.servers.run import ServersSummary
-    from dasy_db.workflow.setup import Installation
-    from dasy_db.workflow.status import Status
-    from dasy_db.workflow.summary import Finding, RunSummary
-    from dasy_db.workflow.validate import Validation
 
 Lines = Iterator[str]
 

@@ -101,7 +101,7 @@ const map = new maplibregl.Map({
     layers: [
       fromTiles("blocks", "blocks", "fill", { paint: { "fill-color": EMPTY } }),
       fromTiles("block edges", "blocks", "line", {
-        paint: { "line-color": "#fff", "line-width": byZoom(9, 0.1, 13, 1, 17, 5) },
+        paint: { "line-color": "#fff", "line-width": byZoom(12, 0.5, 17, 5), "line-opacity": byZoom(10, 0, 12, 1) },
       }),
       fromTiles("parcels", "parcels", "fill", {
         filter: ["!", isPoint],
@@ -117,7 +117,7 @@ const map = new maplibregl.Map({
           "circle-stroke-width": byZoom(13, 0, 16, 0.8),
         },
       }),
-      { id: "zones", type: "fill", source: "zones", paint: { "fill-color": ZONE, "fill-opacity": 0.07 } },
+      { id: "zones", type: "fill", source: "zones", paint: { "fill-color": ZONE, "fill-opacity": 0.04 } },
       { id: "zone edges", type: "line", source: "zones", paint: { "line-color": ZONE, "line-width": 1.6 } },
     ],
   },
@@ -175,7 +175,10 @@ const handlers = {
 async function showPlace({ point }) {
   if (handlers.isBusy()) return;
   const at = (...layers) => map.queryRenderedFeatures(point, { layers }).map((f) => f.properties);
-  const [[parcel], [block]] = [at("points", "parcels"), at("blocks")];
+  // A dot is too small for a finger to hit.
+  const near = [point.sub({ x: 6, y: 6 }), point.add({ x: 6, y: 6 })];
+  const dots = map.queryRenderedFeatures(near, { layers: ["points"] }).map((f) => f.properties);
+  const [[parcel], [block]] = [[...at("points", "parcels"), ...dots], at("blocks")];
   const groups = [];
   if (parcel?.parcels > 1) {
     groups.push([`${parcel.parcels} parcels share this place, with ${people(parcel.population)}.`]);
@@ -192,5 +195,5 @@ map.on("load", () => {
   map.on("zoom", restyle);
   map.on("click", showPlace);
   $("measure").addEventListener("change", restyle);
-  showDetails([maxzoom < PARCEL_ZOOM ? "Click a block." : "Zoom in to see parcels, and click one."]);
+  showDetails([maxzoom < PARCEL_ZOOM ? "Click a block." : "Click a block or, zoomed in, a parcel."]);
 });

@@ -10,11 +10,11 @@ from dasy_db.errors import InputError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.synthetic import SRID, generate_county, write_county
-from dasy_db.workflow.load_blocks import load_blocks
-from dasy_db.workflow.load_parcels import load_parcels
-from dasy_db.workflow.report import report
-from dasy_db.workflow.run import run
-from dasy_db.workflow.summary import RunSummary
+from dasy_db.workflow.answer.report import report
+from dasy_db.workflow.estimate.run import run
+from dasy_db.workflow.estimate.summary import RunSummary
+from dasy_db.workflow.load.blocks import load_blocks
+from dasy_db.workflow.load.parcels import load_parcels
 
 
 @dataclass(frozen=True)

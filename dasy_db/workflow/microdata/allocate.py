@@ -10,12 +10,12 @@ from dasy_db.database import allocations
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
 from dasy_db.errors import CheckError, InputError
-from dasy_db.numerics.allocation import Solution, allocate
+from dasy_db.numerics.microdata.allocation import Solution, allocate
 from dasy_db.numerics.nnls import Floats
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.workflow import workers
-from dasy_db.workflow.loading import File, Files, as_names, as_paths
+from dasy_db.workflow.arguments import File, Files, as_names, as_paths
 from dasy_db.workflow.microdata.areas import Area, split, zone_pumas
 from dasy_db.workflow.microdata.levels import MARGIN, Levels, build_levels, choose_columns
 from dasy_db.workflow.microdata.tables import Matrix, read_households, read_matrix

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dasy_db.errors import InputError
-from dasy_db.numerics.allocation import zone_shares
-from dasy_db.numerics.entropy import Problem
+from dasy_db.numerics.microdata.allocation import zone_shares
+from dasy_db.numerics.microdata.entropy import Problem
 from dasy_db.numerics.study import Rows
 from dasy_db.workflow.microdata.levels import MARGIN, Levels
 from dasy_db.workflow.microdata.tables import Matrix

@@ -13,7 +13,7 @@ from dasy_db.files.columns import read_arrays
 from dasy_db.files.table import plain_name
 from dasy_db.numerics.nnls import Floats
 from dasy_db.numerics.study import Rows
-from dasy_db.workflow.loading import File
+from dasy_db.workflow.arguments import File
 from dasy_db.workflow.microdata.tables import Matrix, Texts, refuse_repeats
 
 MARGIN = 1.645  # A 90% margin, in standard errors.
@@ -24,7 +24,7 @@ _ANNOTATION = -100_000_000  # Below this, a number is one of the Bureau's marks 
 
 @dataclass(frozen=True)
 class Levels:
-    """A row for each zone of each level. `holders` is as in `numerics.entropy.Problem`."""
+    """A row for each zone of each level. `holders` is as in an entropy `Problem`."""
 
     columns: list[str]
     ids: Texts

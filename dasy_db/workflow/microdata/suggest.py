@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dasy_db.errors import InputError
-from dasy_db.numerics import fit_measures
+from dasy_db.numerics.microdata import fit_measures
 from dasy_db.numerics.study import add_up
-from dasy_db.workflow.loading import File
+from dasy_db.workflow.arguments import File
 from dasy_db.workflow.microdata.tables import read_matrix
 
 _TOO_ALIKE = 0.7

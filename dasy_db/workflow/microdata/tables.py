@@ -15,7 +15,8 @@ from dasy_db.files.columns import first_column, read_arrays, require_numbers
 from dasy_db.files.roles import find_column, missing_column
 from dasy_db.files.table import plain_name
 from dasy_db.numerics.nnls import Floats
-from dasy_db.workflow.loading import File, refuse_destroyed_id
+from dasy_db.workflow.arguments import File
+from dasy_db.workflow.load.common import refuse_destroyed_id
 from dasy_db.workflow.microdata.definitions import Definition
 
 Texts = NDArray[np.str_]

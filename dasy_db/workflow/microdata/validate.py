@@ -11,14 +11,14 @@ import shapely
 from dasy_db import pages
 from dasy_db.errors import CheckError, InputError
 from dasy_db.files import writer
-from dasy_db.numerics import fit_measures
-from dasy_db.numerics.allocation import allocate, zone_shares
-from dasy_db.numerics.entropy import Problem
+from dasy_db.numerics.microdata import fit_measures
+from dasy_db.numerics.microdata.allocation import allocate, zone_shares
+from dasy_db.numerics.microdata.entropy import Problem
 from dasy_db.numerics.nnls import Floats
 from dasy_db.numerics.study import add_up
 from dasy_db.progress import Progress, silent
-from dasy_db.workflow.exposure import Zoning
-from dasy_db.workflow.loading import File, as_names
+from dasy_db.workflow.answer.exposure import Zoning
+from dasy_db.workflow.arguments import File, as_names
 from dasy_db.workflow.microdata.tables import Matrix, read_households, read_matrix
 
 

@@ -18,12 +18,12 @@ from dasy_db.numerics.methods import LeastSquares
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.workflow import workers
-from dasy_db.workflow.build import run_variables
-from dasy_db.workflow.fitting import Fitter
+from dasy_db.workflow.estimate.build import run_variables
+from dasy_db.workflow.estimate.fitting import Fitter
+from dasy_db.workflow.estimate.study import KeyedStudy
+from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 from dasy_db.workflow.servers import tasks
 from dasy_db.workflow.servers.tasks import Summary, Task, named
-from dasy_db.workflow.study import KeyedStudy
-from dasy_db.workflow.summary import RunSummary, current_summary
 
 Result = TypeVar("Result")
 

@@ -12,8 +12,8 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import DasyError
 from dasy_db.progress import silent
 from dasy_db.settings import Settings
-from dasy_db.workflow import study
-from dasy_db.workflow.build import CHECKS, PLAN, PUBLICATION, Build
+from dasy_db.workflow.estimate import study
+from dasy_db.workflow.estimate.build import CHECKS, PLAN, PUBLICATION, Build
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from dasy_db.files import open_tables
 from dasy_db.files.roles import Columns, headings
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow import loading
-from dasy_db.workflow.load_counts import rejoin_counts, total_population
-from dasy_db.workflow.loading import Files, Loaded
+from dasy_db.workflow.arguments import Files, as_names, as_paths
+from dasy_db.workflow.load import common
+from dasy_db.workflow.load.common import Loaded
+from dasy_db.workflow.load.counts import rejoin_counts, total_population
 
 _NAMES = ["block_id", "counts", "unreadable"]
 
@@ -36,21 +37,19 @@ def load_blocks(
     blocks bring themselves.
     """
     settings = settings or Settings.read()
-    loading.check_decimal(decimal)
-    chosen, counted = columns or {}, loading.as_names(counts)
-    paths, layer_names = loading.as_paths(files), loading.as_names(layers)
+    common.check_decimal(decimal)
+    chosen, counted = columns or {}, as_names(counts)
+    paths, layer_names = as_paths(files), as_names(layers)
     with open_tables(paths, layer_names, headings("blocks", chosen, counted)) as tables:
         sources = [Columns.match(table, "blocks", chosen, counted) for table in tables]
         with connect_ready(settings) as database, database.connection.transaction():
             database.execute("truncate dasy_source.blocks")
             database.execute("delete from dasy_source.loads where table_name = 'blocks'")
             copied = [
-                loading.copy_rows(
-                    database, source, _batches(source, decimal), _NAMES, crs, progress
-                )
+                common.copy_rows(database, source, _batches(source, decimal), _NAMES, crs, progress)
                 for source in sources
             ]
-            loading.refuse_destroyed_ids(database, "blocks")
+            common.refuse_destroyed_ids(database, "blocks")
             database.execute(
                 "update dasy_source.blocks set block_id = dasy_source.block_id(block_id)"
                 " where block_id <> dasy_source.block_id(block_id)"
@@ -58,7 +57,7 @@ def load_blocks(
             _refuse_conflicts(database)
             _refuse_levels(database)
             notes = rejoin_counts(database, {name for source in sources for name in source.numbers})
-            described = loading.record_load(database, "blocks", sources)
+            described = common.record_load(database, "blocks", sources)
             population = total_population(database)
 
     if population is None:
@@ -71,7 +70,7 @@ def load_blocks(
         columns=described,
         crs=sorted({name for _, name in copied if name}),
         population=population,
-        notes=loading.notes_of(sources) + notes,
+        notes=common.notes_of(sources) + notes,
     )
 
 

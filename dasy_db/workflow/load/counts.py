@@ -13,8 +13,9 @@ from dasy_db.files import Table, open_tables
 from dasy_db.files.roles import Columns, find_column, headings, missing_column
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow import loading
-from dasy_db.workflow.loading import Files, Loaded
+from dasy_db.workflow.arguments import Files, as_names, as_paths
+from dasy_db.workflow.load import common
+from dasy_db.workflow.load.common import Loaded
 
 # The digits of a state, county, tract, block group and block, with or without a leading zero.
 _LEVEL_BY_LENGTH = {1: 2, 2: 2, 4: 5, 5: 5, 10: 11, 11: 11, 12: 12, 14: 15, 15: 15}
@@ -41,9 +42,9 @@ def load_counts(
     progress: Progress = silent,
 ) -> Loaded:
     """Replace the counts that the files hold, and keep the others. `counts` names further ones."""
-    loading.check_decimal(decimal)
-    chosen, counted = {"geometry": "", **(columns or {})}, loading.as_names(counts)
-    paths, layer_names = loading.as_paths(files), loading.as_names(layers)
+    common.check_decimal(decimal)
+    chosen, counted = {"geometry": "", **(columns or {})}, as_names(counts)
+    paths, layer_names = as_paths(files), as_names(layers)
     with open_tables(paths, layer_names, headings("blocks", chosen, counted)) as tables:
         sources = [_match(table, tables, chosen, counted) for table in tables]
         names = {name for source in sources for name in source.numbers}
@@ -70,7 +71,7 @@ def load_counts(
                 notes.append(_matching(fresh, blocks))
 
             _store(database, _without(stored, names), fresh)
-            described = loading.record_load(database, "counts", sources)
+            described = common.record_load(database, "counts", sources)
             population = total_population(database)
     notes = [note for table in tables for note in dict.fromkeys(table.notes)] + notes
     return Loaded("counts", len(fresh), described, population=population, notes=notes)
@@ -139,7 +140,7 @@ def _read(
                 batch["unreadable"].to_pylist(),
                 strict=True,
             ):
-                loading.refuse_destroyed_id(block_id)
+                common.refuse_destroyed_id(block_id)
                 prefix = re.match(r"(\d{3})\w{2,4}US", as_written)
                 row = by_prefix[prefix[1] if prefix else ""].setdefault(block_id, _Row())
                 _add(row, block_id, counts)

@@ -10,7 +10,7 @@ from dasy_db.database.connection import Database, Row
 from dasy_db.database.schema import connect_ready
 from dasy_db.errors import InputError
 from dasy_db.settings import Settings
-from dasy_db.workflow.summary import RunSummary, current_summary
+from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 
 # Rows valid in both runs are the same row, so only the others are compared.
 _CHANGES = """

@@ -9,7 +9,7 @@ from dasy_db.database.claim import is_running
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
 from dasy_db.settings import Settings
-from dasy_db.workflow.summary import RunSummary, current_summary
+from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from dasy_db.numerics.validation import FEWEST_BLOCKS, Trial
 from dasy_db.numerics.zones import find_zones
 from dasy_db.progress import Progress
 from dasy_db.settings import Settings
-from dasy_db.workflow.study import KeyedStudy, read_study
+from dasy_db.workflow.estimate.study import KeyedStudy, read_study
 
 # In the order that `auto` prefers them, where they tie.
 CANDIDATES = (

@@ -12,7 +12,8 @@ from dasy_db.files.roles import find_column, missing_column
 from dasy_db.files.table import plain_name
 from dasy_db.settings import Settings
 from dasy_db.workflow.areas import as_ewkb, read_areas
-from dasy_db.workflow.loading import File, Loaded, as_names
+from dasy_db.workflow.arguments import File, as_names
+from dasy_db.workflow.load.common import Loaded
 
 _PUMA = ("puma", "PUMA5CE", "GEOID20", "GEOID10", "PUMACE20", "PUMACE10", "GEOID")
 _TRACT_PARTS = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dasy_db.numerics.entropy import Problem
+from dasy_db.numerics.microdata.entropy import Problem
 from dasy_db.numerics.nnls import Floats
 from dasy_db.numerics.study import Rows
 

@@ -14,10 +14,10 @@ from dasy_db.errors import InputError
 from dasy_db.files import writer
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow import depths
+from dasy_db.workflow.answer import depths
+from dasy_db.workflow.answer.published import published
 from dasy_db.workflow.areas import as_ewkb, read_areas
-from dasy_db.workflow.loading import File, as_names
-from dasy_db.workflow.published import published
+from dasy_db.workflow.arguments import File, as_names
 
 OUTSIDE = "outside all zones"
 OVERLAP = "less those in several zones"

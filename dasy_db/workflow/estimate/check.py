@@ -10,9 +10,9 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import CheckError, InputError, ShrinkError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings, Source
-from dasy_db.workflow.build import CHECKS, Build, run_variables
-from dasy_db.workflow.fitting import Fitter
-from dasy_db.workflow.summary import Finding, read_findings
+from dasy_db.workflow.estimate.build import CHECKS, Build, run_variables
+from dasy_db.workflow.estimate.fitting import Fitter
+from dasy_db.workflow.estimate.summary import Finding, read_findings
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dasy_db.errors import InputError
 from dasy_db.settings import Settings
-from dasy_db.workflow.published import published
+from dasy_db.workflow.answer.published import published
 
 _MOST = 20
 

@@ -9,9 +9,9 @@ from dasy_db.errors import InputError
 from dasy_db.numerics.validation import FEWEST_BLOCKS, Score
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.build import Build, run_variables
-from dasy_db.workflow.fitting import CANDIDATES, Fitter
-from dasy_db.workflow.loading import as_names
+from dasy_db.workflow.arguments import as_names
+from dasy_db.workflow.estimate.build import Build, run_variables
+from dasy_db.workflow.estimate.fitting import CANDIDATES, Fitter
 
 _METHODS = ("area", *CANDIDATES, "household_size")
 

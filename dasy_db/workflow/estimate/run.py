@@ -5,9 +5,9 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import InputError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.build import PUBLICATION, Build, run_variables
-from dasy_db.workflow.fitting import Fitter
-from dasy_db.workflow.summary import RunSummary, current_summary
+from dasy_db.workflow.estimate.build import PUBLICATION, Build, run_variables
+from dasy_db.workflow.estimate.fitting import Fitter
+from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 
 
 def run(

@@ -13,10 +13,10 @@ from dasy_db import pages
 from dasy_db.database.connection import connect
 from dasy_db.errors import DasyError, InputError
 from dasy_db.settings import Settings
-from dasy_db.workflow.exposure import Zoning
-from dasy_db.workflow.loading import File, as_names
-from dasy_db.workflow.map_view import map_view
-from dasy_db.workflow.published import published
+from dasy_db.workflow.answer.exposure import Zoning
+from dasy_db.workflow.answer.map_view import map_view
+from dasy_db.workflow.answer.published import published
+from dasy_db.workflow.arguments import File, as_names
 
 _LONGEST_POLYGON_BYTES = 1_000_000
 

@@ -13,7 +13,7 @@ from dasy_db.files import open_tables, pums
 from dasy_db.numerics.households import MOST_BEDROOMS, Homes, Model, fit_models, housing_stock
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.loading import Files, as_names, as_paths
+from dasy_db.workflow.arguments import Files, as_names, as_paths
 
 _FEWEST_HOUSEHOLDS = 50
 

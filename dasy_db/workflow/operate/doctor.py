@@ -11,8 +11,8 @@ from dasy_db.database import schema
 from dasy_db.database.connection import Database, connect, explain
 from dasy_db.errors import DasyError, DatabaseError, InputError
 from dasy_db.settings import Settings, Source
-from dasy_db.workflow.check import source_columns
-from dasy_db.workflow.variables import dbt_vars
+from dasy_db.workflow.estimate.check import source_columns
+from dasy_db.workflow.estimate.variables import dbt_vars
 
 
 @dataclass(frozen=True)

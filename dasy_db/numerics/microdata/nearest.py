@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from dasy_db.numerics.entropy import Problem
+from dasy_db.numerics.microdata.entropy import Problem
 from dasy_db.numerics.nnls import Floats
 from dasy_db.numerics.study import add_up
 

@@ -14,11 +14,11 @@ from dasy_db.errors import InputError
 from dasy_db.files.writer import draft_of
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.exposure import Zoning, count_zones
-from dasy_db.workflow.loading import File, as_names
-from dasy_db.workflow.map_view import map_view
-from dasy_db.workflow.published import published
-from dasy_db.workflow.summary import current_summary
+from dasy_db.workflow.answer.exposure import Zoning, count_zones
+from dasy_db.workflow.answer.map_view import map_view
+from dasy_db.workflow.answer.published import published
+from dasy_db.workflow.arguments import File, as_names
+from dasy_db.workflow.estimate.summary import current_summary
 
 _PARCEL_ZOOM = 13
 _MOST_PARCELS = 250_000  # So that the page can be sent by mail.

@@ -13,8 +13,9 @@ from dasy_db.files import open_tables
 from dasy_db.files.roles import Columns, headings, missing_column
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow import loading
-from dasy_db.workflow.loading import Files, Loaded
+from dasy_db.workflow.arguments import Files, as_names, as_paths
+from dasy_db.workflow.load import common
+from dasy_db.workflow.load.common import Loaded
 
 
 def load_parcels(
@@ -33,15 +34,15 @@ def load_parcels(
     `columns` maps roles to the files' column names. Columns with no role are not read.
     """
     settings = settings or Settings.read()
-    loading.check_decimal(decimal)
+    common.check_decimal(decimal)
     chosen = columns or {}
-    paths, layer_names = loading.as_paths(files), loading.as_names(layers)
+    paths, layer_names = as_paths(files), as_names(layers)
     with open_tables(paths, layer_names, headings("parcels", chosen)) as tables:
         sources = [_match(Columns.match(table, "parcels", chosen)) for table in tables]
         with connect_ready(settings) as database, database.connection.transaction():
             _remove_old(database, county)
             copied = [
-                loading.copy_rows(
+                common.copy_rows(
                     database,
                     source,
                     _batches(source, county, decimal),
@@ -52,12 +53,12 @@ def load_parcels(
                 for source in sources
             ]
             if any("block_id" in source.by_role for source in sources):
-                loading.refuse_destroyed_ids(database, "parcels")
+                common.refuse_destroyed_ids(database, "parcels")
             if county:
                 _refuse_second_copy(database, county)
-            described = loading.record_load(database, "parcels", sources, county)
+            described = common.record_load(database, "parcels", sources, county)
 
-    notes = loading.notes_of(sources)
+    notes = common.notes_of(sources)
     if settings.parcels:
         notes.append(
             f"Runs read {settings.parcels.table}, not these. Remove [parcels] to use them."

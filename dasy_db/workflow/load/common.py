@@ -1,11 +1,9 @@
-"""What the three kinds of load share."""
+"""What the kinds of load share."""
 
 import json
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import psycopg
 import pyarrow as pa
@@ -16,9 +14,6 @@ from dasy_db.database.crs import find_srid, parse_crs
 from dasy_db.errors import InputError
 from dasy_db.files.roles import Columns
 from dasy_db.progress import Progress
-
-File = str | os.PathLike[str]
-Files = File | Sequence[File]
 
 _SCIENTIFIC = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$"
 
@@ -33,17 +28,6 @@ class Loaded:
     crs: list[str] = field(default_factory=list)
     population: float | None = None
     notes: list[str] = field(default_factory=list)
-
-
-def as_paths(files: Files) -> list[Path]:
-    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(f) for f in files]
-    if not paths:
-        raise InputError("No file was given. Name at least one.")
-    return paths
-
-
-def as_names(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
 
 
 def check_decimal(decimal: str | None) -> None:

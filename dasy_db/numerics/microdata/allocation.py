@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dasy_db.numerics import entropy, whole
-from dasy_db.numerics.entropy import Problem
-from dasy_db.numerics.nearest import nearest_totals
+from dasy_db.numerics.microdata import entropy, whole
+from dasy_db.numerics.microdata.entropy import Problem
+from dasy_db.numerics.microdata.nearest import nearest_totals
 from dasy_db.numerics.nnls import Floats, Mask
 from dasy_db.numerics.study import Rows, add_up, ratio
 

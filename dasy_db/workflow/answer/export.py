@@ -13,8 +13,8 @@ from dasy_db.files import writer
 from dasy_db.files.table import BATCH_ROWS
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
-from dasy_db.workflow.loading import File
-from dasy_db.workflow.published import published
+from dasy_db.workflow.answer.published import published
+from dasy_db.workflow.arguments import File
 
 Exportable = Literal["parcels", "blocks", "coefficients", "findings"]
 

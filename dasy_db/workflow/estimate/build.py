@@ -8,9 +8,9 @@ from dasy_db.database.connection import Database
 from dasy_db.database.dbt import Dbt
 from dasy_db.progress import Progress
 from dasy_db.settings import Settings
-from dasy_db.workflow import study
-from dasy_db.workflow.fitting import Fitter
-from dasy_db.workflow.variables import dbt_vars
+from dasy_db.workflow.estimate import study
+from dasy_db.workflow.estimate.fitting import Fitter
+from dasy_db.workflow.estimate.variables import dbt_vars
 
 PLAN = ["int_dasy__neighbors", "int_dasy__fit_plan"]
 CHECKS = ["fct_dasy__result_checks", "fct_dasy__findings"]

@@ -1,0 +1,1 @@
+"""Survey households weighted to the totals of zones."""

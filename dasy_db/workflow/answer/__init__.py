@@ -1,0 +1,1 @@
+"""From the published result to tables, maps and files."""

@@ -1,0 +1,1 @@
+"""From the sources to a published result."""

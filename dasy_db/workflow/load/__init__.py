@@ -1,0 +1,1 @@
+"""From users' files into the source tables."""

@@ -84,7 +84,7 @@ def write(result: pandas.DataFrame, table: str) -> None:
 def main(variant: str) -> None:
     read = read_postgis if variant == "read_postgis" else read_binary
     share = by_area if variant == "tobler" else by_parcels
-    write(share(read(*PARCELS), read(*BLOCKS)), f"by_{variant}")
+    write(share(read(*PARCELS), read(*BLOCKS)), f"public.by_{variant}")
 
 
 if __name__ == "__main__":

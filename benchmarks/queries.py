@@ -48,7 +48,7 @@ def main() -> None:
         west, south, east, north = river.bounds
         corners = np.random.default_rng(1).uniform([west, south], [east - 9656, north], (21, 2))
         towns = [ewkb(shapely.box(x, y, x + 9656, y + 9656)) for x, y in corners]  # Six miles.
-        scan, expected = timed(lambda: ask(SCAN, towns[0]), 3)
+        scan, expected = timed(lambda: ask(SCAN, towns[0]), 1)
         row("A town, by an unindexed scan", scan)
         queue = iter(reversed(towns))
         seconds, found = timed(
@@ -57,9 +57,9 @@ def main() -> None:
         row("A town, by population_in (median of 21)", seconds, scan)
         assert math.isclose(found, expected, rel_tol=0.01)
 
-        zone = river.segmentize(river.length / 85_000)
-        while shapely.get_num_coordinates(zone) < 100_000:
-            zone = river.segmentize(0.95 * river.length / shapely.get_num_coordinates(zone))
+        ring = river.exterior.segmentize(river.length / 100_000)
+        kept = np.linspace(0, len(ring.coords) - 1, 100_000).astype(int)
+        zone = shapely.Polygon(shapely.get_coordinates(ring)[kept])
         table = np.array(
             server.execute(
                 "select st_x(geom), st_y(geom), population from dasy.parcel_population", binary=True
@@ -69,7 +69,8 @@ def main() -> None:
         parcels = geopandas.GeoDataFrame(
             {"population": table[:, 2]}, geometry=shapely.points(table[:, :2]), crs=4326
         )
-        peer, expected = timed(lambda: parcels.copy().sjoin(zones).population.sum(), 3)
+        # With the parcels on the left, sjoin would not prepare the zone, and would take far longer.
+        peer, expected = timed(lambda: zones.sjoin(parcels.copy()).population.sum(), 3)
         row(f"{shapely.get_num_coordinates(zone):,} vertices, by sjoin in memory", peer)
         for name, query in {
             "population_in": "select dasy.population_in(%s::geometry)",

@@ -59,10 +59,11 @@ def main() -> None:
             on.time(f"The script, {variant} (to the script)", *SCRIPT, variant, against=peer)
         full = on.time("dasy run, the first (to the script)", *DASY, against=peer)
         notes.append(f"Ten times the data took {full.seconds / tenth.seconds:.1f} times as long.")
-        compare(on, "by_read_postgis", notes)
-        on.sql("drop table if exists by_dasy_run")
+        compare(on, "public.by_read_postgis", notes)
+        on.sql("drop table if exists public.by_dasy_run")
         on.sql(
-            "create table by_dasy_run as select parcel_id, population from dasy.parcel_population"
+            "create table public.by_dasy_run as"
+            " select parcel_id, population from dasy.parcel_population"
             " where allocation <> 'not_a_parcel'"
         )
         on.time("dasy run --full-refresh (to the script)", *DASY, "--full-refresh", against=peer)
@@ -71,7 +72,7 @@ def main() -> None:
         on.load(chosen.parcels)
         dbt = (*DBT, "--target-path", on.folder / "target", "--log-path", on.folder / "logs")
         plain = on.time("dbt run (to dasy run)", *dbt, against=full)
-        compare(on, "by_dasy_run", notes)
+        compare(on, "public.by_dasy_run", notes)
         refreshes(on, "dbt run", dbt, plain)
     print("", *notes, sep="\n")
 

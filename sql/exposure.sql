@@ -24,13 +24,16 @@ declare
     found_parcels record;
     found_blocks record;
 begin
+    -- Each `offset 0` makes every piece search the index, which the planner would not always do.
     select array_agg(parcel_key) as keys, array_agg(part) as parts
     into found_parcels
     from (
         select parcel_key, 1 as part
-        from unnest(cut.nudged) as piece
-        inner join dasy.parcel_population on st_intersects(piece, geom)
-        where not by_area or outline is null
+        from unnest(cut.nudged) as piece, lateral (
+            select parcel_key from dasy.parcel_population
+            where st_intersects(piece, geom) and (not by_area or outline is null)
+            offset 0
+        ) as by_point
         union all
         select
             parcel_key,
@@ -38,9 +41,12 @@ begin
                 when st_covers(piece, outline) then 1
                 else st_area(st_intersection(piece, st_makevalid(outline))) / st_area(outline)
             end
-        from unnest(cut.pieces) as piece
-        inner join dasy.parcel_population on st_intersects(piece, outline)
-        where by_area and st_area(outline) > 0
+        from unnest(cut.pieces) as piece, lateral (
+            select parcel_key, outline from dasy.parcel_population
+            where st_intersects(piece, outline) and st_area(outline) > 0
+            offset 0
+        ) as by_outline
+        where by_area
     ) as met;
 
     select
@@ -48,16 +54,15 @@ begin
         array_agg(shared / whole) as parts,
         coalesce(sum(shared) filter (where is_known), 0) as covered
     into found_blocks
-    from (
+    from unnest(cut.pieces) as piece, lateral (
         select
             block_id,
             unallocated_population is not null as is_known,
             st_area(geom) as whole,
             st_area(case when st_covers(piece, geom) then geom else st_intersection(piece, geom) end)
                 as shared
-        from unnest(cut.pieces) as piece
-        inner join dasy.block_population as blocks on st_intersects(piece, geom)
-        where st_area(geom) > 0
+        from dasy.block_population
+        where st_intersects(piece, geom) and st_area(geom) > 0
         offset 0
     ) as met;
 

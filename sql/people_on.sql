@@ -34,7 +34,13 @@ as $$
             least(coalesce(sum(part * share), 0), 1) as share,
             sum((part * share) ^ 2) as squares
         from chosen
-        inner join dasy.parcel_population as parcels on chosen.key = parcels.parcel_key
+        -- OFFSET 0 keeps this a lookup by key. As a plain join it can read the whole state.
+        cross join lateral (
+            select allocation, block_id, improvement_value, population, share
+            from dasy.parcel_population
+            where parcel_key = chosen.key
+            offset 0
+        ) as parcels
         group by block_id
     ),
 

@@ -12,7 +12,11 @@ declare
     first_parcel_zoom constant integer := 13;
     most_blocks constant integer := 8000;
     tile constant geometry := st_tileenvelope(z, x, y);
-    reach constant geometry := st_transform(st_tileenvelope(z, x, y, margin => 1 / 64.0), 4326);
+    -- A margin beyond the edge of the world would wrap around, and turn the box inside out.
+    reach constant geometry := st_transform(
+        st_intersection(st_tileenvelope(z, x, y, margin => 1 / 64.0), st_tileenvelope(0, 0, 0)),
+        4326
+    );
     -- Where there are too many blocks to draw, those narrower than a cell are summed by cell.
     cell constant double precision := (
         select case when count(*) > most_blocks then (st_xmax(reach) - st_xmin(reach)) / 128 end

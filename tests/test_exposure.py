@@ -167,3 +167,16 @@ class TestCambridge:
         assert {zone: found[zone].population for zone in expected} == pytest.approx(
             expected, abs=0.05
         )
+
+
+def test_the_tile_over_a_block_has_it_even_at_the_edge_of_the_world(site):
+    site.load_blocks([block("A", 8, 0, wkt=box(0, width=50_000, height=50_000))])
+    site.run([parcel("lot", 0)])
+    ((longitude, latitude),) = site.rows(
+        "select st_x(geom), st_y(geom) from dasy.parcel_population"
+    )
+    across = (longitude + 180) / 360
+    down = (1 - np.arcsinh(np.tan(np.radians(latitude))) / np.pi) / 2
+    for zoom in range(17):
+        place = [zoom, int(across * 2**zoom), int(down * 2**zoom)]
+        assert b"density" in site.value("select dasy.tiles(%s, %s, %s)", place), zoom

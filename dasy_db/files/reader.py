@@ -8,16 +8,22 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from dasy_db.errors import InputError
-from dasy_db.files import census, delimited, limits, parquet, spatial, workbook
+from dasy_db.files import census, delimited, limits, parquet, workbook
 from dasy_db.files.table import Layer, Table
 
 
+def _gdal_layers(path: Path) -> list[Layer]:
+    from dasy_db.files import spatial  # GDAL is large, and plain tables do without it.
+
+    return spatial.layers(path)
+
+
 def _json_layers(path: Path) -> list[Layer]:
-    return census.api_layers(path) if census.is_api_table(path) else spatial.layers(path)
+    return census.api_layers(path) if census.is_api_table(path) else _gdal_layers(path)
 
 
 _FORMATS: dict[str, Callable[[Path], list[Layer]]] = {
-    **dict.fromkeys((".gdb", ".gpkg", ".shp", ".geojson", ".geojsonl", ".fgb"), spatial.layers),
+    **dict.fromkeys((".gdb", ".gpkg", ".shp", ".geojson", ".geojsonl", ".fgb"), _gdal_layers),
     **dict.fromkeys((".parquet", ".geoparquet"), parquet.layers),
     **dict.fromkeys((".csv", ".tsv", ".txt"), delimited.layers),
     ".xlsx": workbook.layers,
@@ -55,7 +61,7 @@ def _first_of_set(path: Path) -> Path:
 def _layers(path: Path, stack: ExitStack) -> list[Layer]:
     suffix = path.suffix.lower()
     if path.is_dir():
-        found = spatial.layers(path) if suffix == ".gdb" else _folder_layers(path, stack)
+        found = _gdal_layers(path) if suffix == ".gdb" else _folder_layers(path, stack)
     elif path.stat().st_size == 0:
         raise InputError(f"{path.name} is empty. Download or export it again.")
     elif suffix == ".zip":

@@ -173,19 +173,18 @@ class _Factors:
         for row, own in zip(problem.holders[0], np.sqrt(weights.T), strict=True):
             scaled = problem.values * own[:, None]
             curvature[row] = scaled.T @ scaled
-        self._roots, self._links = np.zeros((2, *curvature.shape))
+        # Each zone's link takes the place of its curvature, which saves a third of the memory.
+        self._roots, self._links = np.zeros(curvature.shape), curvature
         for row in np.concatenate(self._levels):
-            if not dual.is_set[row].any():
-                curvature[self._parents[row]] += curvature[row] * (self._parents[row] >= 0)
-                continue
-            cells = np.ix_(dual.is_set[row], dual.is_set[row])
-            own = curvature[row] + np.diag(dual.variances[row] + self.ridge[row])
-            self._roots[row][cells] = lapack.dtrtri(lapack.dpotrf(own[cells], lower=1)[0], lower=1)[
-                0
-            ]
+            if dual.is_set[row].any():
+                cells = np.ix_(dual.is_set[row], dual.is_set[row])
+                own = curvature[row] + np.diag(dual.variances[row] + self.ridge[row])
+                lower = lapack.dpotrf(own[cells], lower=1)[0]
+                self._roots[row][cells] = lapack.dtrtri(lower, lower=1)[0]
             if self._parents[row] >= 0:
-                self._links[row] = link = self._roots[row] @ curvature[row]
+                link = self._roots[row] @ curvature[row]
                 curvature[self._parents[row]] += curvature[row] - link.T @ link
+                self._links[row] = link
 
     def solve(self, right: Floats) -> Floats:
         pushed, reduced, above, step = np.zeros((4, *right.shape))

@@ -1,7 +1,7 @@
 """The totals nearest to those given that some weights can meet, by linear programming."""
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from dasy_db.numerics.microdata.entropy import Problem
 from dasy_db.numerics.nnls import Floats
@@ -18,6 +18,8 @@ def nearest_totals(problem: Problem) -> Floats | None:
     row, column = np.nonzero(problem.is_exact)
     if not len(row):
         return problem.totals
+    from scipy import optimize  # It is large, and only totals that cannot be met need it.
+
     used = np.unique(column)
     kinds, kind = np.unique((problem.values / problem.units)[:, used], axis=0, return_inverse=True)
     cells = row * len(used) + np.searchsorted(used, column)

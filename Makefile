@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint setup
+.PHONY: demo test lint lint-python lint-sql setup
 
 demo: setup
 	$(BIN)/dasy demo
@@ -10,9 +10,14 @@ test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: setup
+	$(MAKE) --no-print-directory --jobs 2 lint-python lint-sql
+
+lint-python:
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+lint-sql:
 	$(BIN)/python scripts/lint_sql.py
 
 setup: .venv/installed

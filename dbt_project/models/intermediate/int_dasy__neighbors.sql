@@ -1,5 +1,5 @@
 -- noqa: disable=RF03
--- sqlfluff loses the alias after `with ties`.
+-- The linter loses the alias after `with ties`.
 -- Ordering by distance and key at once would abandon the index, so the inner query finds a few
 -- blocks too many and the outer one settles ties. It squares, as `<->` rounds ties apart.
 {% set neighbors = dasy.dasy_chosen('neighbors') | int %}

@@ -59,7 +59,8 @@ class Folder:
     def stop_if_unused(self) -> bool:
         """Stop the server unless a command uses it or it is kept up. Say whether it is down."""
         with self.lock("control"):
-            if self.is_held("alive") and (self.keep_up.exists() or self.is_held("users")):
+            # In this order: `start` makes the file while it is a user, and may leave at any time.
+            if self.is_held("alive") and (self.is_held("users") or self.keep_up.exists()):
                 return False
             signalled = False
             while self.is_held("alive"):

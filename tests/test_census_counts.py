@@ -4,8 +4,9 @@ import json
 import shutil
 
 import pytest
-from support import block, parcel
+from support import CRS, block, box, parcel, write_csv
 
+import dasy_db
 from dasy_db.errors import InputError
 
 BLOCK = "060010001001000"
@@ -141,3 +142,22 @@ def test_the_redistricting_segments_singly_together_and_zipped(site, real_data):
     segment.write_bytes(segment.read_bytes()[:50_000])
     with pytest.raises(InputError, match="truncated"):
         site.load_counts(parts[0])
+
+
+@pytest.mark.parametrize("other", ["pop_over_65", "old"])
+def test_a_mistyped_count_is_not_taken_for_the_population(site, other):
+    with pytest.raises(InputError, match="no column population_over_65"):
+        site.load_counts([{"GEOID": BLOCK, "population": 5, other: 1}], counts="population_over_65")
+
+
+def test_a_count_that_some_blocks_lack_says_so_when_loaded_and_when_summed(site):
+    site.load_blocks([block("A", 8, 0), block("B", 4, 100)])
+    site.load_counts([{"GEOID": "A", "kids": 3}], counts="kids")
+    notes = site.load_counts([{"GEOID": "B", "kids": 1}], counts="kids").notes
+    assert "removed from 1 other blocks" in notes[-1]
+    site.run([parcel("a", 50), parcel("b", 150)])
+    zones = write_csv(site.folder / "zones.csv", [{"wkt": box(0, width=200)}])
+    notes = dasy_db.exposure(zones, site.settings(), crs=CRS).notes
+    assert notes == ["kids is unknown in 1 peopled blocks, which its sums leave out."]
+    with pytest.raises(InputError, match="holds the zones"):
+        dasy_db.exposure(zones, site.settings(), crs=CRS, out=zones)

@@ -1,7 +1,7 @@
 """Classification by the built-in schemes and by a user's rules."""
 
 import pytest
-from support import block, parcel
+from support import CRS, block, parcel, point, write_csv
 
 from dasy_db.errors import InputError
 
@@ -133,3 +133,16 @@ def test_rows_that_are_not_parcels_count_in_no_block(site):
     assert site.blocks("parcels") == {"A": 2}
     site.run(not_parcel_ids=["[0-9]{2}", "gap"])
     assert site.parcels() == {"ROW": 2, "123ROW": 2, "gap": 0, "HYDRO": 2, "ROWE-1": 2, "12": 0}
+
+
+def test_one_file_without_values_does_not_make_its_homes_vacant(site):
+    bare = {"parcel_id": "b", "property_class": "1", "wkt": point(60)}
+    files = [
+        write_csv(site.folder / "dane.csv", [parcel("a", 50)]),
+        write_csv(site.folder / "rock.csv", [bare]),
+    ]
+    site.load_parcels(files, crs=CRS)
+    with pytest.raises(InputError, match=r"improvement_value, and not all of dane.csv, rock.csv"):
+        site.run(blocks=[block("A", 8, 0)])
+    site.run(scheme="as_is")
+    assert site.parcels() == pytest.approx({"a": 4, "b": 4})

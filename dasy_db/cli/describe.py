@@ -239,8 +239,8 @@ def diff(result: Diff) -> Lines:
 def _findings(findings: Sequence[Finding], examples: int) -> Lines:
     yield "Findings:" if findings else "No findings."
     for found in findings:
-        people = f", {found.population:,.0f} people" if found.population else ""
-        yield f"  {found.kind}: {found.row_count:,}{people}. {found.message}"
+        people = f", with {found.population:,.0f} people" if found.population else ""
+        yield f"  {found.kind}: {found.row_count:,} found{people}. {found.message}"
         if examples:
             yield f"    Such as: {', '.join(found.examples[:examples])}"
         if found.remedy != "None needed.":

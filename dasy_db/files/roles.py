@@ -29,7 +29,11 @@ def headings(kind: str, chosen: Mapping[str, str], counts: Sequence[str] = ()) -
 
 def find_column(table: Table, name: str) -> str | None:
     """The column called `name`, in any case, or as a shapefile would cut it."""
-    for wanted in (plain_name(name), plain_name(name)[:_SHAPEFILE_NAME_LENGTH]):
+    spellings, cut = [plain_name(name)], plain_name(name)[:_SHAPEFILE_NAME_LENGTH]
+    # `population` is a whole name, and must never stand in for `population_over_65`.
+    if cut != "population" and all(len(c) <= _SHAPEFILE_NAME_LENGTH for c in table.columns):
+        spellings.append(cut)
+    for wanted in spellings:
         found = [column for column in table.columns if plain_name(column) == wanted]
         if len(found) > 1 and found.count(name) != 1:
             raise InputError(f"{table.name} has two columns called {name}. Rename one of them.")

@@ -59,8 +59,11 @@ def _polygons(column: pa.Array, name: str) -> Any:
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise InputError(f"{name}: {error}. Save it with plain polygons.") from None
     shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    if not (shapely.area(shapes) > 0).all():
-        raise InputError(f"{name} has rows that are not polygons. Remove them.")
+    if empty := [n for n, area in enumerate(shapely.area(shapes), start=1) if not area > 0]:
+        raise InputError(
+            f"{name} has rows that are not polygons, or have no shape: {len(empty):,}, of which "
+            f"the first is row {empty[0]:,}. Remove them."
+        )
     return shapes
 
 

@@ -94,6 +94,8 @@ def exposure(
     """
     if out:
         writer.check_destination(Path(out))
+        if Path(out).resolve() == Path(zones).resolve():
+            raise InputError(f"{Path(out).name} holds the zones. Give --out another name.")
     zoning = Zoning(Path(zones), by, as_names(layers), crs, by_area, bands)
     shapes = zoning.shapes()
     with published(settings) as database:
@@ -135,8 +137,28 @@ def count_zones(
         " where geom is null"
     ):
         notes.append(f"{unmapped:,.0f} people have no place on the map, and count as outside.")
+    notes += _partial_counts(database)
     by = zoning.by or "zone" if shapes else "depth"
     return Exposure(by, [*zones, rest], every.population + rest.population, notes)
+
+
+def _partial_counts(database: Database) -> list[str]:
+    """A note for each further count that some peopled blocks lack, as its sums are too low."""
+    lacking = database.execute(
+        """
+        with peopled as (select block_id from dasy.block_population where population > 0)
+        select
+            count_name,
+            (select count(*) from peopled) - count(value) filter (where peopled is not null)
+        from dasy.block_counts left join peopled using (block_id)
+        group by count_name order by count_name
+        """
+    )
+    return [
+        f"{name} is unknown in {blocks:,} peopled blocks, which its sums leave out."
+        for name, blocks in lacking
+        if blocks
+    ]
 
 
 def _union(shapes: list[shapely.Geometry]) -> shapely.Geometry:

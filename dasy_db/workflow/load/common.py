@@ -109,14 +109,22 @@ def record_load(
     sources: Sequence[Columns],
     county: str | None = None,
 ) -> dict[str, str]:
-    """Note which files and columns were loaded, and return the columns."""
+    """Note which files and columns were loaded, and return the columns.
+
+    Of parcels' columns, only those that every file has are noted. A run checks for the others.
+    """
     described: Mapping[str, str] = {
         role: column for source in sources for role, column in source.describe().items()
+    }
+    noted = {
+        role: column
+        for role, column in described.items()
+        if table != "parcels" or all(role in source.describe() for source in sources)
     }
     database.execute(
         "insert into dasy_source.loads (table_name, county, files, columns)"
         " values (%s, %s, %s, %s)",
-        [table, county, [source.table.name for source in sources], json.dumps(described)],
+        [table, county, [source.table.name for source in sources], json.dumps(noted)],
     )
     return dict(described)
 

@@ -70,6 +70,13 @@ def load_counts(
             elif blocks and fresh.keys() != blocks:
                 notes.append(_matching(fresh, blocks))
 
+            if lost := sum(
+                k not in fresh and bool(names & stored[k].counts.keys()) for k in stored
+            ):
+                notes.append(
+                    f"Earlier values of these counts were removed from {lost:,} other blocks. "
+                    "To keep them, load all the files in one command."
+                )
             _store(database, _without(stored, names), fresh)
             described = common.record_load(database, "counts", sources)
             population = total_population(database)

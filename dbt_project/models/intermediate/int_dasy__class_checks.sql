@@ -85,6 +85,25 @@ problems (message) as (
             )
         {% endif %}
 
+    {% if not settings.parcels %}
+        -- One county's file with no values would have all its homes classed as vacant.
+        union all
+        select
+            format(
+                'The scheme %s needs the role improvement_value, and not all of %s have it. ',
+                {{ scheme }},
+                array_to_string(loads.files, ', ')
+            ) || 'Give each file the column, under one name, and load them again.'
+        from {{ source('dasy_source', 'loads') }} as loads
+        where
+            loads.table_name = 'parcels'
+            and not loads.columns ? 'improvement_value'
+            and (
+                select bool_or(codes.needs_improvement_value) and sum(codes.valued_count) > 0
+                from codes
+            )
+    {% endif %}
+
     union all
     select
         'The parcels fall into ' || count(*) || ' classes, and a fit takes at most 500. '

@@ -58,7 +58,7 @@ def test_stops_when_its_only_user_is_killed(folder):
     sleeper = command("dasy", "sql", "select pg_sleep(100)", folder=folder)
     wait_for(cluster.is_running)
     sleeper.kill()
-    sleeper.communicate()
+    sleeper.wait()
     assert wait_for(lambda: not cluster.is_running())
 
 

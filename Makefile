@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint lint-python lint-sql setup
+.PHONY: demo test test-all lint lint-python lint-sql setup
 
 demo: setup
 	$(BIN)/dasy demo
 
 test: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-all: lint
+	$(PYTEST)
 
 lint: setup
 	$(MAKE) --no-print-directory --jobs 2 lint-python lint-sql

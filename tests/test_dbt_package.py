@@ -88,6 +88,7 @@ def test_a_consuming_project_equals_dasy_run_before_and_after_a_change(agency):
     assert homes == pytest.approx(agency.value("select sum(homes) from gis.census"))
 
 
+@pytest.mark.slow
 def test_installs_from_a_git_subdirectory_and_refuses_a_setting_that_would_disable_it(agency):
     repository = agency.folder / "repository"
     shutil.copytree(ROOT / "dbt_project", repository / "dbt_project")
@@ -102,6 +103,7 @@ def test_installs_from_a_git_subdirectory_and_refuses_a_setting_that_would_disab
     assert "Move that setting" in dbt(agency, "run", expect=2).stdout
 
 
+@pytest.mark.slow
 def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
     site.run(*village())
     site.execute("create schema roads; create view roads.v as table dasy.parcel_population")

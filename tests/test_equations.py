@@ -77,6 +77,7 @@ def test_4_preset_weights_and_whole_people(town):
         town.run(method="preset", weights={"RES": 1})
 
 
+@pytest.mark.slow
 def test_5_regions_by_polygon_in_python_and_by_id_in_sql(town):
     west = geopandas.GeoSeries([shapely.from_wkt(box(0, width=190))], crs=CRS).to_crs(4326)
     west.to_file(town.folder / "west.geojson")
@@ -96,6 +97,7 @@ def test_5_ecosystems(town):
     assert coefficients(town, "E2") == {"RES": 5.5, "COMM": 0}
 
 
+@pytest.mark.slow
 def test_a_kernel_in_both_solvers(town):
     # W1's neighbour is 100 m away, where the kernel reaches 105.
     town.run(scheme="wisconsin", neighbors=2, kernel="bisquare", residential_only=True)

@@ -7,6 +7,7 @@ import dasy_db
 from dasy_db.errors import CheckError, InputError, ShrinkError
 
 
+@pytest.mark.slow
 def test_a_missing_county_is_refused_though_the_total_hardly_falls(site):
     blocks = [block("550010001001000", 500, 0), block("550030001001000", 30, 100)]
     large, small = (

@@ -171,6 +171,7 @@ def test_sql_predicts_what_python_does_for_each_kind_of_home(site, pums):
     assert (site.worst_imbalance(), site.parcels()["far"]) == pytest.approx((0, 3), abs=1e-9)
 
 
+@pytest.mark.slow
 def test_king_county(site, real_data):
     fitted = site.dasy(
         "households", "fit", real_data / "pums" / "h_53.parquet", "--puma", "233", "--json"

@@ -71,7 +71,11 @@ def total(site):
 @pytest.mark.parametrize(
     ("program", "stage", "fault"),
     [
-        *(("dasy", stage, fault) for stage in STAGES for fault in (kill, cut, crash)),
+        *(
+            pytest.param("dasy", stage, fault, marks=[pytest.mark.slow] * (stage != "publishing"))
+            for stage in STAGES
+            for fault in (kill, cut, crash)
+        ),
         ("dbt", "staging", cut),
         ("dbt", "publishing", kill),
     ],
@@ -94,6 +98,7 @@ def test_the_result_stays_whole_and_the_next_run_succeeds(own_server, program, s
 
 
 @pytest.mark.parametrize("program", ["dasy", "dbt"])
+@pytest.mark.slow
 def test_a_second_run_says_that_the_first_is_in_progress(site, program):
     site.run(*village())
     start = (
@@ -125,6 +130,7 @@ def test_of_two_runs_started_together_one_works(site, program):
     assert site.value("select count(*) from dasy.runs") == 2
 
 
+@pytest.mark.slow
 def test_a_schedulers_sigterm_frees_the_lock_and_is_recorded(site):
     site.run(*village())
     with stopped_at(site, "normalising", lambda: site.start("dasy", "run")) as process:

@@ -17,6 +17,7 @@ def shared(site):
     return site
 
 
+@pytest.mark.slow
 def test_a_reader_sees_only_whole_results_through_twenty_refreshes(shared):
     seen, done = set(), threading.Event()
 

@@ -12,7 +12,9 @@ from test_methods import neighbor_sets, rewritten_rows, shuffle_sources
 import dasy_db
 
 
-@pytest.fixture(scope="module", params=CITIES)
+@pytest.fixture(
+    scope="module", params=["cambridge", pytest.param("milwaukee", marks=pytest.mark.slow)]
+)
 def city(request, new_site, real_data):
     site = load_city(new_site(), real_data, request.param)
     site.name, site.known = request.param, CITIES[request.param]

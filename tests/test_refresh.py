@@ -64,7 +64,10 @@ def published(site):
     }
 
 
-@pytest.mark.parametrize(("seed", "parcels"), [(1, "gis.parcels"), (2, "gis.parcel_view")])
+@pytest.mark.parametrize(
+    ("seed", "parcels"),
+    [(1, "gis.parcels"), pytest.param(2, "gis.parcel_view", marks=pytest.mark.slow)],
+)
 def test_any_sequence_of_edits_settings_and_refreshes_equals_a_full_rebuild(site, seed, parcels):
     write_county(generate_county(1500, seed), site.folder)
     site.load_parcels(site.folder / "parcels.gpkg")
@@ -120,6 +123,7 @@ def test_a_refresh_redoes_only_what_a_change_reaches(site):
     assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 4 + 3
 
 
+@pytest.mark.slow
 def test_an_edit_of_the_stored_result_is_noticed_and_a_full_refresh_mends_it(site):
     site.run(*village())
     site.execute("delete from dasy_store.parcels where parcel_id = 'p0-0'")

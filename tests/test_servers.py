@@ -101,11 +101,13 @@ def county(new_site, parts):
     return site
 
 
+@pytest.mark.slow
 def test_calibrated_rates_are_fitted_across_servers(county, parts, dask):
     dasy_db.run_servers(county.settings(method="calibrated"), scheduler=dask.scheduler_address)
     assert gathered(parts) == pytest.approx(county.calibrated, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(county, parts, dask):
     with distributed.Client(dask, set_as_default=False) as client, parts[0].connect() as blocker:
         pids = client.run(os.getpid)
@@ -133,6 +135,7 @@ def test_a_link_answers_for_all(county, parts):
         dasy_db.link(county.settings())
 
 
+@pytest.mark.slow
 def test_none_publishes_until_all_can_and_a_cut_publish_is_finished(county, parts, dask):
     before = run_ids(parts)
     parts[1].cluster.stop()

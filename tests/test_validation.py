@@ -60,6 +60,7 @@ def test_nothing_known_only_by_block_reaches_the_fit(county):
 
 
 @pytest.mark.parametrize("method", ["local", "calibrated"])
+@pytest.mark.slow
 def test_validation_equals_a_real_run_on_block_groups(county, method):
     peer = Site(county.dsn, county.folder, "peer")
     dasy_db.init(peer.settings())
@@ -95,6 +96,7 @@ def test_plain_dbt_says_that_there_is_no_stored_fit(county):
     assert "There is no stored fit" in output
 
 
+@pytest.mark.slow
 def test_calibrated_beats_local_on_true_parcels_and_dbt_applies_it(county):
     county.run(neighbors="auto")
     assert county.value("select model -> 'neighbors' from dasy.runs") in (15, 25, 50, 100, 200)

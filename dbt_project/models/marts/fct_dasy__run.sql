@@ -77,10 +77,9 @@ gaps as (
 {% endif %}
 
 global_fit as (
-    select
-        jsonb_object_agg(classes.property_class, fits.coefficients[classes.class_key]) as by_class
+    select jsonb_object_agg(classes.property_class, fit.coefficients[classes.class_key]) as by_class
     from classes
-    inner join {{ ref('int_dasy__coefficients') }} as fits on fits.fit_key = 0
+    inner join {{ ref('int_dasy__coefficients') }} as fit on fit.fit_key = 0
 )
 
 select

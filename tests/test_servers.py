@@ -123,6 +123,7 @@ def test_a_killed_worker_changes_nothing(county, parts, dask):
 
 
 def test_a_link_answers_for_all(county, parts):
+    dasy_db.run_servers(county.settings())
     for _ in range(2):
         assert dasy_db.link(county.settings(), name="nation").servers == 3
     query = (

@@ -15,6 +15,8 @@ from psycopg.conninfo import make_conninfo
 from support import Site, without_fsync
 
 from dasy_db.cluster import Cluster
+from dasy_db.cluster.binaries import find_binaries
+from dasy_db.errors import DatabaseError
 
 gc.set_threshold(100_000)  # As the command line does, for dbt.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -34,6 +36,15 @@ def own_environment(tmp_path_factory):
         patch.delenv("DASY_SCHEMA", raising=False)
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session")
+def binaries():
+    """PostgreSQL's programs, for tests that need them on this machine."""
+    try:
+        return find_binaries()
+    except DatabaseError:
+        pytest.skip("PostGIS is not installed on this machine")
 
 
 @pytest.fixture(scope="session")

@@ -13,15 +13,10 @@ from support import ROOT, command, finish, wait_for
 
 from dasy_db.cluster import Cluster
 from dasy_db.cluster.binaries import find_binaries
-from dasy_db.errors import DatabaseError
 
 
 @pytest.fixture
-def folder(tmp_path):
-    try:
-        find_binaries()
-    except DatabaseError:
-        pytest.skip("PostGIS is not installed on this machine")
+def folder(tmp_path, binaries):
     deep = tmp_path / ("a long name with 'quotes' and spaces " * 3) / "é $HOME"
     deep.mkdir(parents=True)
     yield deep

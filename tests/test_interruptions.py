@@ -10,8 +10,7 @@ from support import Site, finish, village, wait_for, without_fsync
 
 import dasy_db
 from dasy_db.cluster import Cluster
-from dasy_db.cluster.binaries import find_binaries
-from dasy_db.errors import BusyError, DatabaseError
+from dasy_db.errors import BusyError
 
 # A run stops at a stage while another connection has locked a table that the stage needs.
 STAGES = {
@@ -24,11 +23,7 @@ OTHERS = "from pg_stat_activity where datname = current_database() and pid <> pg
 
 
 @pytest.fixture(scope="module")
-def own_server(tmp_path_factory):
-    try:
-        find_binaries()
-    except DatabaseError:
-        pytest.skip("stopping a server needs PostGIS on this machine")
+def own_server(tmp_path_factory, binaries):
     folder = tmp_path_factory.mktemp("interrupted")
     cluster = Cluster(folder / "cluster")
     cluster.start()

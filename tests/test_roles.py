@@ -10,7 +10,6 @@ from psycopg.conninfo import make_conninfo
 from support import Site, box, village
 
 import dasy_db
-from dasy_db.cluster.binaries import find_binaries
 from dasy_db.errors import DatabaseError
 
 PASSWORD = "s3cret {{ pass' word"
@@ -132,14 +131,10 @@ def test_a_crs_without_a_code_loads_for_a_user_who_may_not_register_it(users):
     users["loader"].load_parcels(village()[0])
 
 
-def test_a_dump_restores_to_a_database_that_reads_and_runs(users, new_database):
-    try:
-        programs = find_binaries()
-    except DatabaseError:
-        pytest.skip("pg_dump is not installed")
+def test_a_dump_restores_to_a_database_that_reads_and_runs(users, new_database, binaries):
     admin, copy = users["admin"], new_database()
-    dump = subprocess.check_output([programs / "pg_dump", "--format=custom", admin.dsn])
-    subprocess.run([programs / "pg_restore", "--exit-on-error", "-d", copy], input=dump, check=True)
+    dump = subprocess.check_output([binaries / "pg_dump", "--format=custom", admin.dsn])
+    subprocess.run([binaries / "pg_restore", "--exit-on-error", "-d", copy], input=dump, check=True)
     name = Site(copy, admin.folder).value("select current_database()")
     owner, reader = (
         Site(make_conninfo(users[role].dsn, dbname=name), admin.folder, admin.schema)

@@ -13,17 +13,12 @@ from test_microdata import allocate, weights
 
 import dasy_db
 from dasy_db.cluster import Cluster
-from dasy_db.cluster.binaries import find_binaries
 from dasy_db.errors import DatabaseError, InputError, ShrinkError
 from dasy_db.synthetic import generate_county, write_county
 
 
 @pytest.fixture(scope="module")
-def parts(tmp_path_factory):
-    try:
-        find_binaries()
-    except DatabaseError:
-        pytest.skip("three servers need PostGIS on this machine")
+def parts(tmp_path_factory, binaries):
     with ExitStack() as stack:
         sites = []
         for _ in range(3):

@@ -52,6 +52,11 @@ def step(
         return database.value("select result from dasy_store.steps where step = %s", [name])
 
 
+def built_steps(database: Database) -> list[str]:
+    """The steps that the run which holds the claim has built, or found current."""
+    return database.column("select step from dasy_store.steps where is_done")
+
+
 def is_running(database: Database) -> bool:
     """Whether any connection holds one of a run's locks."""
     return bool(

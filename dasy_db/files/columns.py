@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dasy_db.errors import InputError
-from dasy_db.files.roles import find_column
 from dasy_db.files.table import Table
 from dasy_db.files.values import Numbers, as_text
 
@@ -23,10 +22,6 @@ class Arrays:
     text: dict[str, NDArray[np.str_]]
     numbers: dict[str, NDArray[np.float64]]
     unreadable: dict[str, str]
-
-
-def first_column(table: Table, names: Sequence[str]) -> str | None:
-    return next(filter(None, (find_column(table, name) for name in names)), None)
 
 
 def read_arrays(

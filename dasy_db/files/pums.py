@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dasy_db.files.columns import first_column, read_arrays, require_numbers
-from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.columns import read_arrays, require_numbers
+from dasy_db.files.roles import find_column, first_column, missing_column
 from dasy_db.files.table import Table
 
 HEADINGS = ("serialno", "wgtp", "np", "bld")

@@ -42,6 +42,10 @@ def find_column(table: Table, name: str) -> str | None:
     return None
 
 
+def first_column(table: Table, names: Sequence[str]) -> str | None:
+    return next(filter(None, (find_column(table, name) for name in names)), None)
+
+
 def missing_column(table: Table, name: str, remedy: str) -> InputError:
     columns = {plain_name(column): column for column in table.columns if column != GEOMETRY}
     closest = get_close_matches(plain_name(name), columns, n=8, cutoff=0)
@@ -170,7 +174,7 @@ def _usual_column(table: Table, role: rules.Role) -> str | None:
     # P5 counts group quarters in the redistricting data alone, where it has ten cells.
     if role.name == "group_quarters" and {"P5_011N", "P0050011"} & set(table.columns):
         names = [role.name]
-    return next((column for name in names if (column := find_column(table, name))), None)
+    return first_column(table, names)
 
 
 def _id_parts(table: Table) -> list[str]:

@@ -12,7 +12,7 @@ from pyproj import CRS, Transformer
 from dasy_db.database.crs import parse_crs
 from dasy_db.errors import InputError
 from dasy_db.files import GEOMETRY, limits, open_tables
-from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.roles import find_column, first_column, missing_column
 from dasy_db.files.values import as_text
 
 _GEOMETRY_NAMES = ("geometry", "geom", "wkt")
@@ -25,8 +25,7 @@ def read_areas(
     """Each row's value of the column `by`, and its polygons in longitude and latitude."""
     with open_tables([path], layers, [*_GEOMETRY_NAMES, by or ""]) as tables:
         for table in tables:
-            names = (find_column(table, name) for name in _GEOMETRY_NAMES)
-            geometry = GEOMETRY if GEOMETRY in table.columns else next(filter(None, names), None)
+            geometry = first_column(table, [GEOMETRY, *_GEOMETRY_NAMES])
             if not geometry or not (crs or table.crs):
                 raise InputError(
                     f"{table.name} needs polygons and a CRS. Save it as a GeoPackage"

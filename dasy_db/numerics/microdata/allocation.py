@@ -23,6 +23,11 @@ class Solution:
     is_impossible: Mask
     is_unconverged: Mask
 
+    def sums(self, values: Floats) -> Floats:
+        """Each finest zone's weighted sums of the households' `values`."""
+        zones = zip(self.households, self.weights, strict=True)
+        return np.array([weights @ values[rows] for rows, weights in zones])
+
 
 def zone_shares(values: Floats, design: Floats, totals: Floats) -> Floats:
     """Each finest zone's size, as its totals over the sample's. They need not add up to 1."""
@@ -117,7 +122,10 @@ def _tighten(problem: Problem, weights: Floats, multipliers: Floats) -> Floats:
         variances = problem.variances / np.where(over > 1, 2 * over, 1)
         problem = replace(problem, variances=variances)
         tried = entropy.solve(problem, 100, False, multipliers)
-        if tried is None or np.count_nonzero(overshoot(tried) > 1) > np.count_nonzero(over > 1):
+        if tried is None:
             break
-        weights, over = tried, overshoot(tried)
+        left_over = overshoot(tried)
+        if np.count_nonzero(left_over > 1) > np.count_nonzero(over > 1):
+            break
+        weights, over = tried, left_over
     return weights

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from psycopg.types.json import Jsonb
 
-from dasy_db.database.claim import claimed
+from dasy_db.database.claim import built_steps, claimed
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
 from dasy_db.errors import CheckError, InputError, ShrinkError
@@ -80,7 +80,7 @@ def source_columns(database: Database, kind: str, source: Source) -> dict[str, s
 
 
 def _describe(database: Database, report: CheckReport) -> None:
-    built = database.column("select step from dasy_store.steps where is_done")
+    built = built_steps(database)
     if "stg_dasy__extents" in built:
         report.extents = database.column(
             "select description from dasy_build.stg_dasy__extents order by table_name desc, srid"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from dasy_db.database.claim import built_steps
 from dasy_db.database.connection import Database
 from dasy_db.database.matrices import Floats, read_columns
 from dasy_db.numerics.study import PropertyClass, Rows, SizeClass, Sizes, Study
@@ -81,7 +82,7 @@ def read_study(database: Database) -> KeyedStudy:
         " unnest(parcels) with ordinality as _ (count, place) where is_fitted and count > 0",
     )
     cells = row_of[block.astype(np.intp)], place.astype(np.intp)
-    built = database.column("select step from dasy_store.steps where is_done")
+    built = built_steps(database)
 
     def optional(model: str, names: list[str]) -> Floats:
         """Columns of a model by block, with 0 for a block that it lacks or if it was not built."""

@@ -235,6 +235,10 @@ def _store(database: Database, *parts: _Rows) -> None:
         merged[key].counts |= row.counts
         merged[key].unreadable += row.unreadable
     database.execute("truncate dasy_source.counts")
-    with database.copy("copy dasy_source.counts from stdin") as copy:
-        for key, row in merged.items():
-            copy.write_row((key, json.dumps(row.counts), "; ".join(row.unreadable) or None))
+    database.copy_rows(
+        "dasy_source.counts",
+        (
+            (k, json.dumps(row.counts), "; ".join(row.unreadable) or None)
+            for k, row in merged.items()
+        ),
+    )

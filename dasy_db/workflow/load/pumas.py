@@ -7,8 +7,8 @@ from pathlib import Path
 from dasy_db.database.schema import connect_ready
 from dasy_db.errors import InputError
 from dasy_db.files import GEOMETRY, Table, open_tables
-from dasy_db.files.columns import first_column, read_arrays
-from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.columns import read_arrays
+from dasy_db.files.roles import find_column, first_column, missing_column
 from dasy_db.files.table import plain_name
 from dasy_db.settings import Settings
 from dasy_db.workflow.areas import as_ewkb, read_areas

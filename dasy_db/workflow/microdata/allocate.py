@@ -146,10 +146,8 @@ class _Publisher:
                 "was published. Use fewer constraints, or give them --errors."
             )
         values = np.nan_to_num(np.array([homes.numbers[n][area.households] for n in self._names]).T)
-        by_zone = [
-            w @ values[rows] for rows, w in zip(solution.households, solution.weights, strict=True)
-        ]
-        estimates = area.problem.members @ np.array(by_zone)
+        by_zone = solution.sums(values)
+        estimates = area.problem.members @ by_zone
         self.fitted[area.rows] = estimates[:, : len(self._levels.columns)]
         self.total_weight += float(sum(weights.sum() for weights in solution.weights))
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from dasy_db.errors import InputError
 from dasy_db.files import GEOMETRY, Table, open_tables
-from dasy_db.files.columns import first_column, read_arrays, require_numbers
-from dasy_db.files.roles import find_column, missing_column
+from dasy_db.files.columns import read_arrays, require_numbers
+from dasy_db.files.roles import find_column, first_column, missing_column
 from dasy_db.files.table import plain_name
 from dasy_db.numerics.nnls import Floats
 from dasy_db.workflow.arguments import File

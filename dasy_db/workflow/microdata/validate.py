@@ -126,8 +126,7 @@ def _allocate(values: Floats, design: Floats, totals: Floats) -> tuple[Floats, n
     )
     if solution.is_unconverged.any():
         raise CheckError("The weights did not converge. Use fewer constraints.")
-    sums = [w @ values[rows] for rows, w in zip(solution.households, solution.weights, strict=True)]
-    return np.array(sums), np.asarray(solution.is_impossible.any(axis=1))
+    return solution.sums(values), np.asarray(solution.is_impossible.any(axis=1))
 
 
 def _fits(actual: Floats, allocated: Floats, z: Floats) -> list[ColumnFit]:

@@ -10,6 +10,7 @@ from dasy_db.database import schema
 from dasy_db.database.connection import Database, connect
 from dasy_db.errors import DatabaseError, InputError
 from dasy_db.settings import Settings
+from dasy_db.workflow.answer.published import published
 from dasy_db.workflow.servers.tasks import named
 
 _VIEWS = ("runs", "parcel_population", "block_population")
@@ -35,9 +36,7 @@ def link(settings: Settings | None = None, *, name: str | None = None) -> Link:
         raise InputError("There are no servers to link. List them in dasy.toml.")
     addresses = []
     for number, server in enumerate(settings.each_server(), start=1):
-        with named(number), schema.connect_ready(server, to_read=True) as database:
-            if not database.value("select count(*) from dasy.runs"):
-                raise InputError("No result is published yet. Run `dasy run` first.")
+        with named(number), published(server) as database:
             info = database.connection.info
             found = info.get_parameters() | {"host": info.host, "port": str(info.port)}
             addresses.append(found | {"dbname": info.dbname, "user": info.user})

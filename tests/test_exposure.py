@@ -9,10 +9,11 @@ import pytest
 import rasterio
 import shapely
 from cities import load_city
-from support import CRS, SOUTH, WEST, block, box, parcel
+from support import CRS, SOUTH, WEST, block, box, parcel, point, write_csv
 
 import dasy_db
 from dasy_db.errors import InputError
+from dasy_db.files.table import BATCH_ROWS
 
 
 @pytest.fixture(scope="class")
@@ -180,3 +181,9 @@ def test_the_tile_over_a_block_has_it_even_at_the_edge_of_the_world(site):
     for zoom in range(17):
         place = [zoom, int(across * 2**zoom), int(down * 2**zoom)]
         assert b"density" in site.value("select dasy.tiles(%s, %s, %s)", place), zoom
+
+
+def test_a_row_that_is_no_polygon_is_named_past_the_first_batch(tmp_path):
+    rows = [{"wkt": box(0)}] * (BATCH_ROWS + 2) + [{"wkt": point(0)}]
+    with pytest.raises(InputError, match=f"The first is row {BATCH_ROWS + 3:,}"):
+        dasy_db.exposure(write_csv(tmp_path / "zones.csv", rows), crs=CRS)

@@ -36,7 +36,7 @@ def read_areas(
                 raise missing_column(table, by, "Correct --by.")
             found = 0
             for batch in table.read([geometry, *filter(None, [column])], ()):
-                shapes = _polygons(batch[geometry].combine_chunks(), table.name)
+                shapes = _polygons(batch[geometry].combine_chunks(), table.name, found)
                 shapes = _in_degrees(shapes, parse_crs(crs or str(table.crs)), table.name)
                 labels = as_text(batch[column].combine_chunks()) if column else pa.nulls(len(batch))
                 found += len(batch)
@@ -49,7 +49,7 @@ def as_ewkb(shape: shapely.Geometry) -> str:
     return str(shapely.to_wkb(shapely.set_srid(shape, 4326), hex=True, include_srid=True))
 
 
-def _polygons(column: pa.Array, name: str) -> Any:
+def _polygons(column: pa.Array, name: str, rows_before: int) -> Any:
     column = column.storage if isinstance(column, pa.ExtensionArray) else column
     limits.check_vertices(column, pa.array([f"a row of {name}"] * len(column)), name)
     parse = shapely.from_wkt if pa.types.is_string(column.type) else shapely.from_wkb
@@ -58,10 +58,10 @@ def _polygons(column: pa.Array, name: str) -> Any:
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise InputError(f"{name}: {error}. Save it with plain polygons.") from None
     shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    if empty := [n for n, area in enumerate(shapely.area(shapes), start=1) if not area > 0]:
+    if not (has_area := shapely.area(shapes) > 0).all():
         raise InputError(
-            f"{name} has rows that are not polygons, or have no shape: {len(empty):,}, of which "
-            f"the first is row {empty[0]:,}. Remove them."
+            f"{name} has rows that are not polygons, or have no shape. The first is row "
+            f"{rows_before + has_area.argmin() + 1:,}. Remove them."
         )
     return shapes
 

@@ -72,6 +72,7 @@ def total(site):
             for fault in (kill, cut, crash)
         ),
         ("dbt", "staging", cut),
+        pytest.param("dbt", "normalising", crash, marks=pytest.mark.slow),
         ("dbt", "publishing", kill),
     ],
 )

@@ -19,3 +19,15 @@
 {% macro dasy_polygons(geom) -%}
     case when st_dimension({{ geom }}) = 2 then st_multi(st_collectionextract({{ geom }}, 3)) end
 {%- endmacro %}
+
+
+{# A parcel's point in the blocks' CRS. #}
+{% macro dasy_spot(point) -%}
+    st_transform({{ point }}, {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer)
+{%- endmacro %}
+
+
+{# One number for a grid cell's column and row. Two cells may share it, at a cost in time only. #}
+{% macro dasy_cell(x, y) -%}
+    {{ x }} * 1e7::double precision + {{ y }}
+{%- endmacro %}

@@ -16,8 +16,7 @@ select
     blocks.block_key,
     blocks.bounds,
     grid.side,
-    x::double precision as cell_x,
-    y::double precision as cell_y
+    {{ dasy.dasy_cell('x', 'y') }} as cell
 from blocks
 cross join grid
 cross join

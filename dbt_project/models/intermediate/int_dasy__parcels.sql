@@ -4,11 +4,21 @@
     'avoid': ['nestloop'],
 }) }}
 -- A later run reads no geometry for a parcel that is kept here, so its shape is stored first.
--- depends_on: {{ ref('fct_dasy__shapes') }}, {{ ref('stg_dasy__parcel_rows') }}
--- depends_on: {{ ref('stg_dasy__layout') }}
+-- depends_on: {{ ref('fct_dasy__shapes') }}
+-- depends_on: {{ ref('stg_dasy__layout') }}, {{ ref('stg_dasy__crs') }}
 {% set settings = dasy.dasy_settings() %}
+{% set spot = dasy.dasy_spot('parcels.point') %}
 
-with parcels as (
+with parcel_rows as (
+    select * from {{ ref('stg_dasy__parcel_rows') }}
+    where row_digest is not null
+),
+
+repeated as not materialized (
+    select * from {{ ref('int_dasy__repeated_parcels') }}
+),
+
+holders as (
     select * from {{ ref('int_dasy__holders') }}
 ),
 
@@ -18,6 +28,18 @@ blocks as not materialized (
 
 excluded_areas as (
     select * from {{ ref('stg_dasy__excluded_areas') }}
+),
+
+parcels as (
+    select
+        id_key as parcel_key,
+        1 as copies,
+        false as is_ambiguous,
+        {{ dasy.dasy_parcel_columns() }}
+    from parcel_rows
+    where not exists (select 1 from repeated where repeated.id_key = parcel_rows.id_key)
+    union all
+    select * from repeated
 ),
 
 -- A table that keeps ids as numbers has lost their leading zeros.
@@ -33,33 +55,34 @@ aliases as (
 placed as (
     select
         parcels.*,
-        coalesce(named.block_key, aliases.block_key, parcels.holder, 0) as block_key,
+        coalesce(named.block_key, aliases.block_key, holders.holder, 0) as block_key,
         coalesce(parcels.parcel_id = any({{ dasy.dasy_texts(settings.exclude_parcels) }}), false)
         or (
             {{ settings.exclude_areas | length > 0 }}
             and exists (
-                select 1 from excluded_areas where st_intersects(excluded_areas.geom, parcels.spot)
+                select 1 from excluded_areas where st_intersects(excluded_areas.geom, {{ spot }})
             )
         ) as is_excluded,
         case
             when
-                coalesce(named.block_key, aliases.block_key) <> parcels.holder
-                and parcels.other_holder is null then 'block_id_disagrees'
+                coalesce(named.block_key, aliases.block_key) <> holders.holder
+                and holders.other_holder is null then 'block_id_disagrees'
             when coalesce(named.block_key, aliases.block_key) is not null then null
             when parcels.given_block_id is not null then 'unknown_block_id'
-            when parcels.spot is null then 'no_geometry'
-            when parcels.holder is null then 'outside_blocks'
+            when parcels.point is null then 'no_geometry'
+            when holders.holder is null then 'outside_blocks'
             -- A point on a shared edge is in the interior of neither block.
             when
-                parcels.other_holder is not null
+                holders.other_holder is not null
                 and exists (
                     select 1 from blocks
                     where
-                        blocks.block_key in (parcels.holder, parcels.other_holder)
-                        and st_contains(blocks.geom, parcels.spot)
+                        blocks.block_key in (holders.holder, holders.other_holder)
+                        and st_contains(blocks.geom, {{ spot }})
                 ) then 'overlapping_blocks'
         end as placement_problem
     from parcels
+    left join holders on parcels.shape_key = holders.shape_key
     left join blocks as named on parcels.given_block_id = named.block_id
     left join aliases
         on

@@ -1,4 +1,5 @@
 -- Equation 5: a parcel's share of its block's weight is its share of the block's people.
+-- Each fence keeps a case from being worked out again for each column that reads it.
 {% set is_conserving = dasy.dasy_is_conserving() %}
 
 with parcels as (
@@ -38,6 +39,7 @@ weighted as (
     from parcels
     left join blocks on parcels.block_key = blocks.block_key
     left join block_weights on parcels.block_key = block_weights.block_key
+    {{ dasy.dasy_fence() }}
 ),
 
 shared as (
@@ -49,6 +51,7 @@ shared as (
                 then used_weight / total_weight
         end as share
     from weighted
+    {{ dasy.dasy_fence() }}
 ),
 
 peopled as (
@@ -60,6 +63,7 @@ peopled as (
             else block_population * share
         end as population
     from shared
+    {{ dasy.dasy_fence() }}
 )
 
 select

@@ -119,3 +119,5 @@ select
     end as point,
     {{ dasy.dasy_polygons('shape') }} as outline
 from repaired
+-- Neighbours end up together, which speeds every later join, the indexes, and queries by zone.
+order by point

@@ -11,9 +11,15 @@
 {%- endmacro %}
 
 
+{# Whether a text is more than spaces. The type bpchar ignores them, which is quicker than btrim. #}
+{% macro dasy_is_filled(text) -%}
+    {{ text }}::bpchar <> ''
+{%- endmacro %}
+
+
 {# All the rows of one parcel id have one key, as have all with none. #}
 {% macro dasy_id_key(parcel_id) -%}
-    case when btrim({{ parcel_id }}) <> '' then {{ dasy.dasy_hash(parcel_id) }} else 0 end
+    case when {{ dasy.dasy_is_filled(parcel_id) }} then {{ dasy.dasy_hash(parcel_id) }} else 0 end
 {%- endmacro %}
 
 

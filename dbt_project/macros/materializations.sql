@@ -34,6 +34,7 @@
    - source: it reads the parcels or the blocks, and is kept while their rows stand.
    - patch_from: where it can, it replaces only the rows of the ids in that model.
    - avoid: kinds of plan that the planner would choose, and that can take hours.
+   - function: it calls the function that the macro of that name defines, made for the while.
    - index: what follows `create index on` its table.
    - python_step: under `dasy run`, this step of Python's is a parent too. #}
 {% macro dasy_build_step(sql, is_check=false, is_view=false) %}
@@ -80,6 +81,10 @@
             {% for plan in meta.avoid or [] %}
                 set local enable_{{ plan }} = off;
             {% endfor %}
+            {% if meta.function %}
+                create function {{ this.schema }}.{{ meta.function }}
+                {{ dasy['dasy_' ~ meta.function]() }};
+            {% endif %}
             {% if is_patch %}
                 delete from {{ this }} where id_key in (select id_key from {{ ref(meta.patch_from) }});
                 insert into {{ this }}
@@ -92,6 +97,9 @@
             {% endif %}
             {{ sql }}
             ;
+            {% if meta.function %}
+                drop function {{ this.schema }}.{{ meta.function }};
+            {% endif %}
             {% if is_check %}
                 select {{ store }}.refuse(kind, message) from {{ this }};
             {% endif %}

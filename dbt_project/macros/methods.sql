@@ -81,3 +81,21 @@
         + {{ rates }}[3] * {{ size }} + {{ rates }}[4] * {{ detail }}
     )
 {%- endmacro %}
+
+
+{# The parcels by class and then the population of some blocks, a row for each. As a subquery, this
+   would keep every fit on one core. Only a kernel needs the rows in the order of the keys. #}
+{% macro dasy_rows_of_blocks() -%}
+    (keys integer[]) returns double precision[]
+    language sql stable parallel safe cost 10000
+    return (
+        select array_agg(
+            parcels || population
+            {% if dasy.dasy_setting('kernel') != 'uniform' -%}
+                order by array_position(keys, block_key)
+            {%- endif %}
+        )
+        from {{ ref('int_dasy__class_counts') }}
+        where block_key = any(keys)
+    )
+{%- endmacro %}

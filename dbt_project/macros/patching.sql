@@ -22,7 +22,10 @@
 {# One of 4096 buckets, by the start of an id. A county's ids tend to start alike, so that its
    changes fall in few buckets. Nothing but speed depends on that. #}
 {% macro dasy_bucket() -%}
-    (coalesce(case when btrim(parcel_id) <> '' then hashtext(left(parcel_id, 5)) end, 0) & 4095) + 1
+    case
+        when {{ dasy.dasy_is_filled('parcel_id') }} then (hashtext(left(parcel_id, 5)) & 4095) + 1
+        else 1
+    end
 {%- endmacro %}
 
 

@@ -30,16 +30,18 @@ models:
       - {name: copies, description: How many identical rows the parcel stands for.}
 
   - name: int_dasy__block_cells
-    description: One row per block and grid cell that its bounds touch, keyed by block_key, cell_x and cell_y.
+    description: One row per block and grid cell that its bounds touch, keyed by block_key and cell.
     columns:
       - name: side
         description: The width of every cell, in the blocks' CRS.
         data_tests: [not_null]
 
   - name: int_dasy__holders
-    description: One row per new or changed parcel, keyed by parcel_key, with the block that holds its point.
+    description: One row per new or changed shape, keyed by shape_key, with the block that holds its point.
     columns:
-      - *parcel_key
+      - {name: shape_key, description: As in stg_dasy__parcel_rows., data_tests: [unique, not_null]}
+      - {name: holder, description: The lowest key of the blocks that hold it.}
+      - {name: other_holder, description: "The highest, if there are several."}
 
   - name: int_dasy__parcels
     description: One row per parcel, keyed by parcel_key, with its one block. A refresh patches it.

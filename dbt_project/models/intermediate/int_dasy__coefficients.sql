@@ -1,6 +1,7 @@
-{{ config(meta={'python_step': 'python_solver'}) }}
+{{ config(meta={'python_step': 'python_solver', 'function': 'rows_of_blocks'}) }}
 -- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
 {% set solutions = source('dasy_store', 'solutions') %}
+{% set fit = dasy.dasy_store() ~ '.fit' %}
 
 with class_counts as not materialized (
     select * from {{ ref('int_dasy__class_counts') }}
@@ -27,41 +28,19 @@ members as not materialized (
     inner join class_counts on plan.block_key = class_counts.block_key
 ),
 
-fits as (
+strata as (
     select
         0 as fit_key,
-        array_agg(cells order by block_key) as blocks,
-        null::double precision[] as distances
+        array_agg(cells order by block_key) as blocks
     from members
     having count(*) > 0
     union all
     select
         fit_key,
-        array_agg(cells order by block_key) as blocks,
-        null as distances
+        array_agg(cells order by block_key) as blocks
     from members
     where fit_key < 0
     group by fit_key
-    union all
-    select
-        plan.fit_key,
-        nearby.blocks,
-        neighbors.distances
-    from plan
-    inner join neighbors on plan.block_key = neighbors.block_key
-    cross join
-        lateral (
-            select
-                array_agg(
-                    class_counts.parcels || class_counts.population
-                    {% if dasy.dasy_setting('kernel') != 'uniform' %}
-                    order by array_position(neighbors.neighbor_keys, class_counts.block_key)
-                {% endif %}
-                ) as blocks
-            from class_counts
-            where class_counts.block_key = any(neighbors.neighbor_keys)
-        ) as nearby
-    where plan.kept_coefficients is null
 )
 
 {% if dasy.dasy_solver() == 'python' %}
@@ -69,7 +48,17 @@ fits as (
 {% else %}
     select
         fit_key,
-        {{ dasy.dasy_store() }}.fit(blocks, distances, (select floors.coefficients from floors))
-            as coefficients
-    from fits
+        {{ fit }}(blocks, null, (select floors.coefficients from floors)) as coefficients
+    from strata
+    union all
+    select
+        plan.fit_key,
+        {{ fit }}(
+            {{ dasy.dasy_schema('build') }}.rows_of_blocks(neighbors.neighbor_keys),
+            neighbors.distances,
+            (select floors.coefficients from floors)
+        ) as coefficients
+    from plan
+    inner join neighbors on plan.block_key = neighbors.block_key
+    where plan.kept_coefficients is null
 {% endif %}

@@ -96,14 +96,17 @@ select
     coalesce(improvement_value > 0, false) as is_improved,
     {% if not_parcel_ids %}
         coalesce(
-            btrim(parcel_id) !~* {{ dasy.dasy_text('^(?:' ~ not_parcel_ids | join('|') ~ ')$') }},
+            -- The default patterns all end in a letter, so an id that ends in a digit skips them.
+            ({{ settings.not_parcel_ids is none }} and ascii(right(parcel_id, 1)) between 48 and 57)
+            or btrim(parcel_id)
+            !~* {{ dasy.dasy_text('^(?:' ~ not_parcel_ids | join('|') ~ ')$') }},
             true
         ) as is_parcel,
     {% else %}
         true as is_parcel,
     {% endif %}
     is_repaired,
-    case when btrim(parcel_id) <> '' then parcel_id end collate "C" as parcel_id,
+    case when {{ dasy.dasy_is_filled('parcel_id') }} then parcel_id end collate "C" as parcel_id,
     {{ dasy.dasy_schema('source') }}.block_id(block_id) collate "C" as given_block_id,
     coalesce(property_class, '') collate "C" as class_codes,
     coalesce(aux_class, '') collate "C" as aux_codes,

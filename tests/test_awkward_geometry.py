@@ -32,6 +32,7 @@ PARCELS = [
     parcel("part1", 650),
     parcel("part2", 750),
     parcel("both", 875),
+    parcel("three", 5100),
     parcel("bow-tie", 0, wkt=shape("POLYGON(({0}, {2}, {1}, {3}, {0}))", *SQUARE)),
     parcel(
         "curved", 0, wkt=shape("MULTISURFACE(CURVEPOLYGON(CIRCULARSTRING({0}, {2}, {0})))", *SQUARE)
@@ -54,6 +55,8 @@ BLOCKS = [
     block("parts", 6, 700),
     block("over2", 0, 800),
     block("over1", 2, 850),
+    # Only the second holds the parcel's point inside it, and not on an edge.
+    *(block(f"three{n}", 0, x) for n, x in enumerate([5000, 5050, 5100])),
     block("shapes", 10, 1000),
     block("u's own", 1, 0, wkt=U_SHAPE.wkt),
     block("u's hollow", 2, 0, wkt=box(2010, 10, 80, 290)),
@@ -119,7 +122,7 @@ class TestOneAwkwardMap:
 
     def test_overlapping_blocks_share_no_parcel(self, awkward):
         assert (awkward.block_of["both"], awkward.people["both"]) == ("over1", 2)
-        assert awkward.found["overlapping_blocks"] == ["both"]
+        assert awkward.found["overlapping_blocks"] == ["both", "three"]
 
     def test_odd_shapes_are_repaired_or_flattened(self, awkward):
         assert [
@@ -135,7 +138,7 @@ class TestOneAwkwardMap:
         assert (awkward.people["unknown"], awkward.people["annotated"]) == (None, None)
         assert awkward.found["unknown_population"] == ["annotated", "blank"]
         assert awkward.found["unreadable_count"] == ["annotated"]
-        # 13 blocks with these parcels and people: the unknown ones pull the fit neither way.
+        # The blocks with parcels, and their people: the unknown ones pull the fit neither way.
         parcels_and_people = [
             (1, 3),
             (9, 18),
@@ -146,6 +149,7 @@ class TestOneAwkwardMap:
             (5, 10),
             (1, 2),
             (1, 1),
+            (1, 0),
         ]
         fit = sum(q * p for q, p in parcels_and_people) / sum(q * q for q, _ in parcels_and_people)
         assert awkward.parcels("weight")["edge"] == pytest.approx(fit)

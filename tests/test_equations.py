@@ -9,6 +9,8 @@
 The west fits exactly at 2 a home and 4 a shop, and the east at 5 and 0.
 """
 
+import random
+
 import geopandas
 import pytest
 import shapely
@@ -108,6 +110,20 @@ def test_a_kernel_in_both_solvers(town):
         "run", "--vars", "{dasy_neighbors: 2, dasy_kernel: bisquare, dasy_residential_only: yes}"
     )
     assert coefficients(town, "W1") == expected
+
+
+@pytest.mark.parametrize("classes", [5, pytest.param(14, marks=pytest.mark.slow)])
+def test_both_solvers_agree_with_floors_absent_classes_and_few_or_many_classes(site, classes):
+    rng = random.Random(classes)
+    blocks = [block(f"b{n}", rng.randrange(40), 100 * n) for n in range(30)]
+    parcels = [parcel(f"p{n}", 50 * n + 25, codes=rng.randrange(classes)) for n in range(60)]
+    site.run(parcels, blocks, scheme="as_is", neighbors=4, min_residential_weight=0.5)
+    query = "select block_id || ' ' || property_class, coefficient from dasy.coefficients"
+    in_python = dict(site.rows(query))
+    assert len(in_python) == 30 * classes
+    variables = "{dasy_scheme: as_is, dasy_neighbors: 4, dasy_min_residential_weight: 0.5}"
+    site.dbt("run", "--vars", variables)
+    assert dict(site.rows(query)) == pytest.approx(in_python, abs=1e-6)
 
 
 def test_ordinary_least_squares_is_reported_with_its_negative_coefficients(town):

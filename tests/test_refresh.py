@@ -123,6 +123,47 @@ def test_a_refresh_redoes_only_what_a_change_reaches(site):
     assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 4 + 3
 
 
+def test_a_table_is_not_compared_until_it_is_written_even_by_an_earlier_transaction(site):
+    site.run(*village())
+    site.execute("update dasy_build.int_dasy__parcels set row_digest = 0 where parcel_id = 'p1-0'")
+    with site.connect() as editor, editor.transaction():
+        editor.execute("update dasy_source.parcels set parcel_id = 'new' where parcel_id = 'p0-0'")
+        site.execute("select pg_current_xact_id()")
+        site.run()
+        assert site.value("select count(*) from dasy_build.stg_dasy__parcel_rows") == 0
+    site.run()
+    assert site.parcels()["new"] == 2.5
+
+
+@pytest.mark.slow
+def test_a_change_that_writes_no_row_is_found(site):
+    site.load_blocks(village()[1])
+    site.execute(
+        """
+        create schema gis;
+        create type gis.name as enum ('a', 'b', 'c');
+        create table gis.lots as
+        select *, 'b0' as block_id, 1 as property_class, 9 as improvement_value
+        from (values ('a'::gis.name, 'c'::gis.name), ('b', 'a')) as names (parcel_id, note);
+        create table gis.older as select 'old' || parcel_id as parcel_id, block_id,
+            property_class, improvement_value from gis.lots
+        """
+    )
+    for change, ids in [
+        ("select", {"a", "b"}),
+        ("alter type gis.name rename value 'a' to 'z'", {"z", "b"}),
+        (
+            "alter table gis.lots drop parcel_id; alter table gis.lots rename note to parcel_id",
+            {"c", "z"},
+        ),
+        ("drop table gis.lots; alter table gis.older rename to lots", {"olda", "oldb"}),
+        ("delete from gis.lots where parcel_id = 'olda'", {"oldb"}),
+    ]:
+        site.execute(change)
+        site.run({"table": "gis.lots"}, method="equal")
+        assert set(site.parcels()) == ids, change
+
+
 @pytest.mark.slow
 def test_an_edit_of_the_stored_result_is_noticed_and_a_full_refresh_mends_it(site):
     site.run(*village())

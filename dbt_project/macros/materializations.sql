@@ -32,9 +32,9 @@
    - always: it reads something that is no step, so it is built every time.
    - fingerprint: if it comes out as before, the steps that read it are kept. It may name a digest.
    - source: it reads the parcels or the blocks, and is kept while their rows stand.
-   - patch_from: where it can, it replaces only the rows of the ids in that model.
+   - is_marked: it reads the parcels, and records a mark of them (marks.sql).
+   - patch_from: where it can, it replaces only the rows of the ids in that model, and takes its mark.
    - avoid: kinds of plan that the planner would choose, and that can take hours.
-   - function: it calls the function that the macro of that name defines, made for the while.
    - index: what follows `create index on` its table.
    - python_step: under `dasy run`, this step of Python's is a parent too. #}
 {% macro dasy_build_step(sql, is_check=false, is_view=false) %}
@@ -81,10 +81,6 @@
             {% for plan in meta.avoid or [] %}
                 set local enable_{{ plan }} = off;
             {% endfor %}
-            {% if meta.function %}
-                create function {{ this.schema }}.{{ meta.function }}
-                {{ dasy['dasy_' ~ meta.function]() }};
-            {% endif %}
             {% if is_patch %}
                 delete from {{ this }} where id_key in (select id_key from {{ ref(meta.patch_from) }});
                 insert into {{ this }}
@@ -97,13 +93,10 @@
             {% endif %}
             {{ sql }}
             ;
-            {% if meta.function %}
-                drop function {{ this.schema }}.{{ meta.function }};
-            {% endif %}
             {% if is_check %}
                 select {{ store }}.refuse(kind, message) from {{ this }};
             {% endif %}
-            {% if meta.index %}
+            {% if meta.index and not is_patch %}
                 create index on {{ this }} {{ meta.index }};
             {% endif %}
             {% if meta.source %}
@@ -117,6 +110,13 @@
                 {{ dasy.dasy_text(this | string) }},
                 {{ dasy.dasy_text(fingerprint or none) }},
                 reads_source => {{ meta.source is defined }}
+                {% if meta.is_marked %}
+                    , outcome => {{ dasy.dasy_mark() }}
+                {% elif meta.patch_from %}
+                    , outcome => (
+                        select result from {{ store }}.steps where step = '{{ meta.patch_from }}'
+                    )
+                {% endif %}
             )
         {% endcall %}
     {% else %}

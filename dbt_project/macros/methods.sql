@@ -83,19 +83,15 @@
 {%- endmacro %}
 
 
-{# The parcels by class and then the population of some blocks, a row for each. As a subquery, this
-   would keep every fit on one core. Only a kernel needs the rows in the order of the keys. #}
-{% macro dasy_rows_of_blocks() -%}
-    (keys integer[]) returns double precision[]
-    language sql stable parallel safe cost 10000
-    return (
-        select array_agg(
-            parcels || population
-            {% if dasy.dasy_setting('kernel') != 'uniform' -%}
-                order by array_position(keys, block_key)
-            {%- endif %}
-        )
-        from {{ ref('int_dasy__class_counts') }}
-        where block_key = any(keys)
-    )
-{%- endmacro %}
+{# The keys of the classes, for models that have a term for each. #}
+{% macro dasy_class_keys() %}
+    {% set classes = dasy.dasy_read(ref('int_dasy__classes'), 'count(*)') or 1 %}
+    {% do return(range(1, classes | int + 1) | list) %}
+{% endmacro %}
+
+
+{# Whether int_dasy__normal_equations does the sums of the local fits. It has an aggregate for each
+   pair of classes, so with many classes the function fit, which skips zeros, is quicker. #}
+{% macro dasy_is_summed_by_pairs() %}
+    {% do return(dasy.dasy_class_keys() | length <= 12) %}
+{% endmacro %}

@@ -43,3 +43,13 @@
     from {{ dasy.dasy_kept_parcels() }}
     where {{ condition }}
 {% endmacro %}
+
+
+{# A condition that a join to the stale blocks implies. If they are few, it lets the planner read
+   their parcels by index. #}
+{% macro dasy_may_be_stale(block_key) %}
+    {% set keys = dasy.dasy_read(
+        ref('int_dasy__stale_blocks'), '(case when count(*) <= 20000 then array_agg(block_key) end)'
+    ) %}
+    {% do return(block_key ~ " = any('" ~ keys ~ "')" if keys else 'true') %}
+{% endmacro %}

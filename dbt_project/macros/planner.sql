@@ -5,14 +5,20 @@
 {%- endmacro %}
 
 
-{# A value from a step's table, as a literal. A subquery for it would rule out a parallel plan.
-   It is null where dbt only compiles, and the table is not there. #}
-{% macro dasy_value(relation, column) %}
+{# A value from a step's table, as text. It is none where dbt only compiles, and the table is not
+   there. #}
+{% macro dasy_read(relation, column) %}
     {% set rows = [] %}
     {% if execute and run_query(
         'select to_regclass(' ~ dasy.dasy_text(relation | string) ~ ')::text'
     )[0][0] %}
         {% set rows = run_query('select ' ~ column ~ '::text from ' ~ relation ~ ' limit 1') %}
     {% endif %}
-    {% do return(dasy.dasy_text(rows[0][0] if rows else none)) %}
+    {% do return(rows[0][0] if rows else none) %}
+{% endmacro %}
+
+
+{# The same as a literal. A subquery for it would rule out a parallel plan. #}
+{% macro dasy_value(relation, column) %}
+    {% do return(dasy.dasy_text(dasy.dasy_read(relation, column))) %}
 {% endmacro %}

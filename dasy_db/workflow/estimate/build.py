@@ -63,7 +63,7 @@ class Build:
 
 
 def _unused_models(variables: Mapping[str, Any]) -> list[str]:
-    """Those of other methods, which would be empty, and would each take dbt a tenth of a second."""
+    """Those of other methods and the SQL solver. Each would take a tenth of a second."""
     by_method = {
         "calibrated": ["class_sizes", "rates", "pools"],
         "ecosystem": ["ecosystems"],
@@ -75,4 +75,4 @@ def _unused_models(variables: Mapping[str, Any]) -> list[str]:
     used = by_method if variables["dasy_method"] == "auto" else [variables["dasy_method"]]
     names = [name for method, own in by_method.items() if method not in used for name in own]
     names += [] if "dasy_regions" in variables else ["regions"]
-    return [f"int_dasy__{name}" for name in names]
+    return [f"int_dasy__{name}" for name in [*names, "normal_equations"]]

@@ -1,15 +1,14 @@
-"""Turn the settings into dbt's vars."""
+"""Turn the settings into dbt's vars.
+
+The readers of files take a second to import, so they wait until a setting names a file.
+"""
 
 from pathlib import Path
 from typing import Any
 
 from dasy_db import rules
 from dasy_db.errors import InputError
-from dasy_db.files import open_tables
-from dasy_db.files.roles import find_column, missing_column
-from dasy_db.files.values import as_text
 from dasy_db.settings import Settings
-from dasy_db.workflow.areas import as_ewkb, read_areas
 
 
 def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
@@ -33,6 +32,10 @@ def dbt_vars(settings: Settings | None = None) -> dict[str, Any]:
 
 
 def _read_rules(path: Path) -> list[rules.Rule]:
+    from dasy_db.files import open_tables
+    from dasy_db.files.roles import find_column, missing_column
+    from dasy_db.files.values import as_text
+
     if not path.is_file():
         raise InputError(
             f"There is no scheme or file {path.name}. Give --scheme the path of a rules CSV, or "
@@ -55,4 +58,6 @@ def _read_rules(path: Path) -> list[rules.Rule]:
 
 
 def _read_areas(path: Path) -> list[str]:
+    from dasy_db.workflow.areas import as_ewkb, read_areas
+
     return [as_ewkb(shape) for _, shape in read_areas(path)]

@@ -41,7 +41,8 @@ models:
     columns:
       - {name: shape_key, description: As in stg_dasy__parcel_rows., data_tests: [unique, not_null]}
       - {name: holder, description: The lowest key of the blocks that hold it.}
-      - {name: other_holder, description: "The highest, if there are several."}
+      - {name: rivals, description: "The keys of all of them, if there are several."}
+      - {name: is_excluded, description: Whether the point is in an excluded area.}
 
   - name: int_dasy__parcels
     description: One row per parcel, keyed by parcel_key, with its one block. A refresh patches it.
@@ -116,6 +117,11 @@ models:
       - name: size_basis
         description: Which roles the size comes from.
         data_tests: [not_null]
+
+  - name: int_dasy__normal_equations
+    description: One row per local fit that plain dbt solves anew, keyed by fit_key. With many classes, none.
+    columns:
+      - {name: fit_key, description: The block's key., data_tests: [unique, not_null]}
 
   - name: int_dasy__coefficients
     description: One row per fit that is solved anew, keyed by fit_key.

@@ -1,5 +1,6 @@
 {{ config(meta={'index': '(block_key)'}) }}
 -- depends_on: {{ ref('int_dasy__class_checks') }}
+{% set keys = dasy.dasy_class_keys() %}
 
 with parcels as (
     select * from {{ ref('int_dasy__parcels') }}
@@ -9,51 +10,32 @@ blocks as (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
-classes as (
-    select * from {{ ref('int_dasy__classes') }}
-),
-
 codes as (
-    select * from {{ ref('int_dasy__codes') }}
-),
-
-by_codes as (
     select
-        block_key,
-        codes_key,
-        count(*)::integer as row_count,
-        bit_xor(parcel_digest) as digest
-    from parcels
-    group by block_key, codes_key
-),
-
-counted as (
-    select
-        by_codes.block_key,
-        classes.class_key,
-        sum(by_codes.row_count)::integer as row_count,
-        sum(by_codes.row_count * codes.is_improved::integer)::integer as improved_count,
-        bit_xor(by_codes.digest) as digest
-    from by_codes
-    left join codes on by_codes.codes_key = codes.codes_key
-    left join classes on codes.property_class = classes.property_class
-    group by by_codes.block_key, classes.class_key
+        codes.codes_key,
+        classes.*
+    from {{ ref('int_dasy__codes') }} as codes
+    inner join {{ ref('int_dasy__classes') }} as classes
+        on codes.property_class = classes.property_class
 ),
 
 totals as (
     select
-        counted.block_key,
-        sum(counted.row_count) as row_count,
-        sum(counted.row_count) filter (where counted.class_key is not null) as parcel_count,
-        sum(counted.row_count) filter (where classes.is_residential) as home_count,
-        sum(counted.improved_count) filter (where counted.class_key is not null)
-            as improved_count,
-        bit_xor(counted.digest) as parcels_digest,
-        array_agg(counted.class_key) filter (where classes.is_fitted) as class_keys,
-        array_agg(counted.row_count) filter (where classes.is_fitted) as class_counts
-    from counted
-    left join classes on counted.class_key = classes.class_key
-    group by counted.block_key
+        parcels.block_key,
+        count(*) as row_count,
+        count(codes.class_key) as parcel_count,
+        count(*) filter (where codes.is_residential) as home_count,
+        count(codes.class_key) filter (where parcels.is_improved) as improved_count,
+        bit_xor(parcels.parcel_digest) as parcels_digest,
+        array[
+            {% for key in keys %}
+                count(*) filter (where codes.class_key = {{ key }} and codes.is_fitted)
+                {{- ',' if not loop.last }}
+            {% endfor %}
+        ] as parcels
+    from parcels
+    left join codes on parcels.codes_key = codes.codes_key
+    group by parcels.block_key
 )
 
 select
@@ -65,9 +47,6 @@ select
     coalesce(totals.home_count, 0) as home_count,
     coalesce(totals.improved_count, 0) as improved_count,
     totals.parcels_digest,
-    array(
-        select coalesce(totals.class_counts[array_position(totals.class_keys, class_key)], 0)
-        from generate_series(1, (select count(*)::integer from classes)) as class_key
-    )::double precision[] as parcels
+    coalesce(totals.parcels, array_fill(0, array[{{ keys | length }}]))::double precision[] as parcels
 from blocks
 full join totals on blocks.block_key = totals.block_key

@@ -1,6 +1,7 @@
-{{ config(meta={'python_step': 'python_solver', 'function': 'rows_of_blocks'}) }}
+{{ config(meta={'python_step': 'python_solver'}) }}
 -- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
 {% set solutions = source('dasy_store', 'solutions') %}
+{% set equations = ref('int_dasy__normal_equations') %}
 {% set fit = dasy.dasy_store() ~ '.fit' %}
 
 with class_counts as not materialized (
@@ -51,14 +52,37 @@ strata as (
         {{ fit }}(blocks, null, (select floors.coefficients from floors)) as coefficients
     from strata
     union all
-    select
-        plan.fit_key,
-        {{ fit }}(
-            {{ dasy.dasy_schema('build') }}.rows_of_blocks(neighbors.neighbor_keys),
-            neighbors.distances,
-            (select floors.coefficients from floors)
-        ) as coefficients
-    from plan
-    inner join neighbors on plan.block_key = neighbors.block_key
-    where plan.kept_coefficients is null
+    {% if dasy.dasy_is_summed_by_pairs() %}
+        select
+            fit_key,
+            array[
+                {% for key in dasy.dasy_class_keys() %}
+                    excess[{{ key }}] + (select floors.coefficients from floors)[{{ key }}]
+                    {{- ',' if not loop.last }}
+                {% endfor %}
+            ] as coefficients
+        from (
+            select
+                fit_key,
+                {{ dasy.dasy_store() }}.nnls(cells) as excess
+            from {{ equations }}
+            {{ dasy.dasy_fence() }}
+        ) as solved
+    {% else %}
+        select
+            plan.fit_key,
+            {{ fit }}(
+                array(
+                    select class_counts.parcels || class_counts.population
+                    from class_counts
+                    where class_counts.block_key = any(neighbors.neighbor_keys)
+                    order by array_position(neighbors.neighbor_keys, class_counts.block_key)
+                ),
+                neighbors.distances,
+                (select floors.coefficients from floors)
+            ) as coefficients
+        from plan
+        inner join neighbors on plan.block_key = neighbors.block_key
+        where plan.kept_coefficients is null
+    {% endif %}
 {% endif %}

@@ -11,6 +11,10 @@ blocks as (
     select * from {{ ref('stg_dasy__blocks') }}
 ),
 
+excluded_areas as (
+    select * from {{ ref('stg_dasy__excluded_areas') }}
+),
+
 spots as (
     select
         shape_key,
@@ -24,6 +28,10 @@ gridded as (
     select
         *,
         spot::point as place,
+        {{ dasy.dasy_setting('exclude_areas') | length > 0 }}
+        and exists (
+            select 1 from excluded_areas where st_intersects(excluded_areas.geom, spots.spot)
+        ) as is_excluded,
         {{ dasy.dasy_cell('floor(st_x(spot) / ' ~ side ~ ')', 'floor(st_y(spot) / ' ~ side ~ ')') }}
             as cell
     from spots
@@ -34,7 +42,10 @@ gridded as (
 select
     gridded.shape_key,
     min(blocks.block_key) as holder,
-    nullif(max(blocks.block_key), min(blocks.block_key)) as other_holder
+    case
+        when min(blocks.block_key) < max(blocks.block_key) then array_agg(blocks.block_key)
+    end as rivals,
+    bool_or(gridded.is_excluded) as is_excluded
 from gridded
 left join cells on gridded.cell = cells.cell and gridded.place <@ cells.bounds
 left join blocks on cells.block_key = blocks.block_key and st_intersects(blocks.geom, gridded.spot)

@@ -12,6 +12,7 @@ with parcels as (
         stale.global_coefficients[parcels.class_key] as global_weight
     from {{ ref('int_dasy__classified_parcels') }} as parcels
     inner join {{ ref('int_dasy__stale_blocks') }} as stale on parcels.block_key = stale.block_key
+    where {{ dasy.dasy_may_be_stale('parcels.block_key') }}
 )
 
 {% if method == 'calibrated' %}

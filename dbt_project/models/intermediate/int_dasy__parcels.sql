@@ -1,13 +1,13 @@
 {{ config(meta={
     'patch_from': 'stg_dasy__parcel_rows',
     'fingerprint': 'parcel_digest # layout',
+    'index': '(block_key)',
     'avoid': ['nestloop'],
 }) }}
 -- A later run reads no geometry for a parcel that is kept here, so its shape is stored first.
 -- depends_on: {{ ref('fct_dasy__shapes') }}
 -- depends_on: {{ ref('stg_dasy__layout') }}, {{ ref('stg_dasy__crs') }}
 {% set settings = dasy.dasy_settings() %}
-{% set spot = dasy.dasy_spot('parcels.point') %}
 
 with parcel_rows as (
     select * from {{ ref('stg_dasy__parcel_rows') }}
@@ -24,10 +24,6 @@ holders as (
 
 blocks as not materialized (
     select * from {{ ref('stg_dasy__blocks') }}
-),
-
-excluded_areas as (
-    select * from {{ ref('stg_dasy__excluded_areas') }}
 ),
 
 parcels as (
@@ -57,28 +53,23 @@ placed as (
         parcels.*,
         coalesce(named.block_key, aliases.block_key, holders.holder, 0) as block_key,
         coalesce(parcels.parcel_id = any({{ dasy.dasy_texts(settings.exclude_parcels) }}), false)
-        or (
-            {{ settings.exclude_areas | length > 0 }}
-            and exists (
-                select 1 from excluded_areas where st_intersects(excluded_areas.geom, {{ spot }})
-            )
-        ) as is_excluded,
+        or coalesce(holders.is_excluded, false) as is_excluded,
         case
             when
                 coalesce(named.block_key, aliases.block_key) <> holders.holder
-                and holders.other_holder is null then 'block_id_disagrees'
+                and holders.rivals is null then 'block_id_disagrees'
             when coalesce(named.block_key, aliases.block_key) is not null then null
             when parcels.given_block_id is not null then 'unknown_block_id'
             when parcels.point is null then 'no_geometry'
             when holders.holder is null then 'outside_blocks'
             -- A point on a shared edge is in the interior of neither block.
             when
-                holders.other_holder is not null
+                holders.rivals is not null
                 and exists (
                     select 1 from blocks
                     where
-                        blocks.block_key in (holders.holder, holders.other_holder)
-                        and st_contains(blocks.geom, {{ spot }})
+                        blocks.block_key = any(holders.rivals)
+                        and st_contains(blocks.geom, {{ dasy.dasy_spot('parcels.point') }})
                 ) then 'overlapping_blocks'
         end as placement_problem
     from parcels

@@ -2,6 +2,7 @@
 
 with parcels as (
     select * from {{ ref('int_dasy__parcels') }}
+    where {{ dasy.dasy_may_be_stale('block_key') }}
 ),
 
 stale as (

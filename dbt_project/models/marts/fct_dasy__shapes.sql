@@ -1,7 +1,14 @@
 {{ config(meta={'avoid': ['nestloop', 'hashagg']}) }}
 -- A shape's key comes from its coordinates, so it can be stored before the result is published,
 -- while other steps run. No reader meets it until a published parcel has its key.
--- depends_on: {{ ref('stg_dasy__source_checks') }}
+-- depends_on: {{ ref('stg_dasy__source_checks') }}, {{ ref('stg_dasy__layout') }}
+{% set stored_shapes %}
+    (select reltuples from pg_class where oid = to_regclass('{{ dasy.dasy_store() }}.shapes_key'))
+{% endset %}
+{% set is_few = dasy.dasy_read(
+    ref('stg_dasy__parcel_rows'), '(100000 + 10 * count(*) < ' ~ stored_shapes ~ ')'
+) == 'true' if dasy.dasy_is_patch() else false %}
+
 with parcel_rows as not materialized (
     select
         ctid as row_place,
@@ -32,6 +39,9 @@ added as (
         and not exists (
             select 1 from {{ source('dasy_store', 'shapes') }} as stored
             where stored.shape_key = parcel_rows.shape_key
+            -- A few shapes are looked up in the index. Left to choose, the planner may instead scan
+            -- the table that it is filling, once for each shape.
+            {{ dasy.dasy_fence() if is_few }}
         )
     returning 1
 )

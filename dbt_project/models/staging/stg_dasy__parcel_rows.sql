@@ -1,4 +1,4 @@
-{{ config(meta={'always': true, 'avoid': ['nestloop']}) }}
+{{ config(meta={'always': true, 'is_marked': true, 'avoid': ['nestloop']}) }}
 -- depends_on: {{ ref('stg_dasy__layout') }}
 -- To patch the kept parcels, only the ids whose rows differ from theirs are read. An id that is
 -- gone leaves a row of nulls. Each fence keeps a geometry from being computed twice.
@@ -27,7 +27,13 @@ with selected as {{ 'not' if not is_patch or dasy.dasy_is_local('parcels') }} ma
     ),
 
     suspects as materialized (
-        select array_agg(bucket in (table changed_buckets) order by bucket) as by_bucket
+        select
+            array_agg(
+                case when {{ dasy.dasy_is_unwritten() }} then false
+                    else bucket in (table changed_buckets)
+                end
+                order by bucket
+            ) as by_bucket
         from generate_series(1, 4096) as bucket
     ),
 

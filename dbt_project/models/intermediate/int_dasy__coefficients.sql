@@ -1,4 +1,4 @@
-{{ config(meta={'python_step': 'python_solver'}) }}
+{{ config(meta={'python_step': 'python_solver', 'avoid': ['nestloop']}) }}
 -- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
 {% set solutions = source('dasy_store', 'solutions') %}
 {% set equations = ref('int_dasy__normal_equations') %}

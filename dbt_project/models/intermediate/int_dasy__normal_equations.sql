@@ -1,4 +1,4 @@
--- depends_on: {{ ref('int_dasy__classes') }}
+{{ config(meta={'avoid': ['nestloop']}) }}
 -- Each local fit's [A'A | A'p], as the function nnls takes it, with p what the least coefficients
 -- leave over. A class that no neighbour has gets a 1 on the diagonal, which solves to 0.
 {% set is_used = dasy.dasy_solver() == 'sql' and dasy.dasy_is_summed_by_pairs() %}
@@ -20,14 +20,13 @@ neighbors as (
 
 blocks as (
     select
-        class_counts.block_key,
+        block_key,
         {% for key in keys %}
-            class_counts.parcels[{{ key }}] as q{{ key }},
+            parcels[{{ key }}] as q{{ key }},
         {% endfor %}
-        class_counts.population
-        - {{ dasy.dasy_store() }}.dot(class_counts.parcels, floors.coefficients) as p
-    from {{ ref('int_dasy__class_counts') }} as class_counts
-    cross join floors
+        population
+        - {{ dasy.dasy_store() }}.dot(parcels, (select floors.coefficients from floors)) as p
+    from {{ ref('int_dasy__class_counts') }}
     {{ dasy.dasy_fence() }}
 ),
 
@@ -50,9 +49,11 @@ select
         {% for row in keys %}
             array[
                 {% for column in keys %}
-                    coalesce(nullif(
-                        sum(blocks.q{{ [row, column] | min }} * blocks.q{{ [row, column] | max }}{{ weight }}), 0
-                    ), {{ (row == column) | int }}),
+                    {% set low, high = [row, column] | sort %}
+                    coalesce(
+                        nullif(sum(blocks.q{{ low }} * blocks.q{{ high }}{{ weight }}), 0),
+                        {{ (row == column) | int }}
+                    ),
                 {% endfor %}
                 sum(blocks.q{{ row }} * blocks.p{{ weight }})
             ]{{ ',' if not loop.last }}

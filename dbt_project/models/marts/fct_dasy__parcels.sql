@@ -1,3 +1,4 @@
+{{ config(meta={'avoid': ['nestloop']}) }}
 -- Equation 5: a parcel's share of its block's weight is its share of the block's people.
 -- Each fence keeps a case from being worked out again for each column that reads it.
 {% set is_conserving = dasy.dasy_is_conserving() %}

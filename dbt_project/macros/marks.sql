@@ -22,6 +22,9 @@
         where
             class.oid = {{ dasy.dasy_text(name) }}::regclass
             and class.relkind in ('r', 'm')
+            -- Extensions can keep a table's rows elsewhere.
+            and class.relam = (select oid from pg_am where amname = 'heap')
+            and pg_relation_size(class.oid) > 0
             and not class.relhassubclass
             and not class.relrowsecurity
             -- A grant on some columns does not cover xmin.

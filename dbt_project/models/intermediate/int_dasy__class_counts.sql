@@ -47,6 +47,8 @@ select
     coalesce(totals.home_count, 0) as home_count,
     coalesce(totals.improved_count, 0) as improved_count,
     totals.parcels_digest,
-    coalesce(totals.parcels, array_fill(0, array[{{ keys | length }}]))::double precision[] as parcels
+    coalesce(
+        totals.parcels, array_fill(0, array[{{ keys | length }}])
+    )::double precision[] as parcels
 from blocks
 full join totals on blocks.block_key = totals.block_key

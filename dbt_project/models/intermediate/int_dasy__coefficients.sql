@@ -1,15 +1,12 @@
 {{ config(meta={'python_step': 'python_solver', 'avoid': ['nestloop']}) }}
 -- Equation 7, for all blocks together, for each stratum, and for each block's neighbours.
 {% set solutions = source('dasy_store', 'solutions') %}
+{% set neighbors = ref('int_dasy__neighbors') %}
 {% set equations = ref('int_dasy__normal_equations') %}
 {% set fit = dasy.dasy_store() ~ '.fit' %}
 
 with class_counts as not materialized (
     select * from {{ ref('int_dasy__class_counts') }}
-),
-
-neighbors as (
-    select * from {{ ref('int_dasy__neighbors') }}
 ),
 
 plan as not materialized (
@@ -82,7 +79,7 @@ strata as (
                 (select floors.coefficients from floors)
             ) as coefficients
         from plan
-        inner join neighbors on plan.block_key = neighbors.block_key
+        inner join {{ neighbors }} as neighbors on plan.block_key = neighbors.block_key
         where plan.kept_coefficients is null
     {% endif %}
 {% endif %}

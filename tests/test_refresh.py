@@ -136,31 +136,33 @@ def test_a_table_is_not_compared_until_it_is_written_even_by_an_earlier_transact
 
 
 @pytest.mark.slow
-def test_a_change_that_writes_no_row_is_found(site):
+def test_a_change_that_writes_no_row_is_found(new_database, tmp_path):
+    """The table is on the search path, and is named as a part of dasy's own query is."""
+    site = Site(new_database(), tmp_path).reset()
     site.load_blocks(village()[1])
     site.execute(
         """
-        create schema gis;
-        create type gis.name as enum ('a', 'b', 'c');
-        create table gis.lots as
+        set search_path = public;
+        create type label as enum ('a', 'b', 'c');
+        create table selected as
         select *, 'b0' as block_id, 1 as property_class, 9 as improvement_value
-        from (values ('a'::gis.name, 'c'::gis.name), ('b', 'a')) as names (parcel_id, note);
-        create table gis.older as select 'old' || parcel_id as parcel_id, block_id,
-            property_class, improvement_value from gis.lots
+        from (values ('a'::label, 'c'::label), ('b', 'a')) as names (parcel_id, note);
+        create table older as select 'old' || parcel_id as parcel_id, block_id,
+            property_class, improvement_value from selected
         """
     )
     for change, ids in [
         ("select", {"a", "b"}),
-        ("alter type gis.name rename value 'a' to 'z'", {"z", "b"}),
+        ("alter type label rename value 'a' to 'z'", {"z", "b"}),
         (
-            "alter table gis.lots drop parcel_id; alter table gis.lots rename note to parcel_id",
+            "alter table selected drop parcel_id; alter table selected rename note to parcel_id",
             {"c", "z"},
         ),
-        ("drop table gis.lots; alter table gis.older rename to lots", {"olda", "oldb"}),
-        ("delete from gis.lots where parcel_id = 'olda'", {"oldb"}),
+        ("drop table selected; alter table older rename to selected", {"olda", "oldb"}),
+        ("delete from selected where parcel_id = 'olda'", {"oldb"}),
     ]:
         site.execute(change)
-        site.run({"table": "gis.lots"}, method="equal")
+        site.run({"table": "selected"}, method="equal")
         assert set(site.parcels()) == ids, change
 
 

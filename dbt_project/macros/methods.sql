@@ -85,7 +85,7 @@
 
 {# The keys of the classes, for models that have a term for each. #}
 {% macro dasy_class_keys() %}
-    {% set classes = dasy.dasy_read(ref('int_dasy__classes'), 'count(*)') or 1 %}
+    {% set classes = dasy.dasy_read(ref('int_dasy__classes'), 'greatest(count(*), 1)') or 1 %}
     {% do return(range(1, classes | int + 1) | list) %}
 {% endmacro %}
 

@@ -46,7 +46,7 @@
 
 
 {# A condition that a join to the stale blocks implies. If they are few, it lets the planner read
-   their parcels by index. It then expects too few rows, so a reader must avoid nested loops. #}
+   their parcels by index. It then expects too few rows, and may loop over a large table. #}
 {% macro dasy_may_be_stale(block_key) %}
     {% set keys = dasy.dasy_read(
         ref('int_dasy__stale_blocks'), '(case when count(*) <= 20000 then array_agg(block_key) end)'

@@ -43,7 +43,8 @@ select
     gridded.shape_key,
     min(blocks.block_key) as holder,
     case
-        when min(blocks.block_key) < max(blocks.block_key) then array_agg(blocks.block_key)
+        when min(blocks.block_key) < max(blocks.block_key)
+            then array(select distinct unnest(array_agg(blocks.block_key)))
     end as rivals,
     bool_or(gridded.is_excluded) as is_excluded
 from gridded

@@ -154,6 +154,18 @@ def test_stale_steps_and_coefficients_are_never_used(site):
     assert coefficient == pytest.approx(120 / 12)
 
 
+@pytest.mark.slow
+def test_a_run_may_be_split_between_the_plan_and_the_fits(site):
+    parcels, blocks = village()
+    site.load_parcels(parcels)
+    site.load_blocks(blocks)
+    same_run = ["--vars", "{dasy_run_key: nightly}"]
+    later = ["int_dasy__normal_equations", "int_dasy__coefficients+"]
+    site.dbt("run", "--exclude", *later, *same_run)
+    site.dbt("run", "--select", "int_dasy__coefficients+", *same_run)
+    assert site.parcels("weight")["p0-0"] == pytest.approx(60 / 12)
+
+
 def test_a_var_that_would_be_misread_is_refused(site):
     output = site.dbt("run", "--vars", "{dasy_method: lokal}", expect=1).stdout
     assert "The var dasy_method must be one of" in output

@@ -49,7 +49,10 @@ strata as (
         {{ fit }}(blocks, null, (select floors.coefficients from floors)) as coefficients
     from strata
     union all
-    {% if dasy.dasy_is_summed_by_pairs() %}
+    {# A run that is split over several commands may have left the equations out. #}
+    {% if dasy.dasy_is_summed_by_pairs() and dasy.dasy_read(
+        dasy.dasy_store() ~ '.steps', "bool_or(is_done and step = 'int_dasy__normal_equations')"
+    ) == 'true' %}
         select
             fit_key,
             array[

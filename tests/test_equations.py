@@ -112,7 +112,8 @@ def test_a_kernel_in_both_solvers(town):
     assert coefficients(town, "W1") == expected
 
 
-@pytest.mark.parametrize("classes", [5, pytest.param(14, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("classes", [5, 14])
 def test_both_solvers_agree_with_floors_absent_classes_and_few_or_many_classes(site, classes):
     rng = random.Random(classes)
     blocks = [block(f"b{n}", rng.randrange(40), 100 * n) for n in range(30)]

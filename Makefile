@@ -1,17 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+QUICK := $(patsubst %,tests/test_%.py,worked_example equations methods history nnls schema)
 
-.PHONY: demo test test-all lint lint-python lint-sql setup
+.PHONY: demo test test-quick test-all lint lint-python lint-sql setup
 
 demo: setup
 	$(BIN)/dasy demo
 
 test: lint
-	$(PYTEST) -m "not slow"
-
-test-all: lint
 	$(PYTEST)
+
+test-quick: setup
+	$(PYTEST) -m "not slow" $(QUICK)
+
+test-all: test
 
 lint: setup
 	$(MAKE) --no-print-directory --jobs 2 lint-python lint-sql

@@ -1,10 +1,14 @@
 """The script that a user would write instead of dasy-db. It connects by the PG* variables.
 
-Usage: python geopandas_script.py read_postgis|binary|tobler
+Usage: python geopandas_script.py read_postgis|binary|storing|tobler
+
+`storing` is `binary`, and also keeps what dasy-db does: each parcel's block, class and share, its
+valid outline and its point in longitude and latitude, the blocks, and the indexes on them all.
 """
 
 import io
 import sys
+from collections.abc import Sequence
 
 import geopandas
 import numpy as np
@@ -61,7 +65,9 @@ def by_parcels(parcels: geopandas.GeoDataFrame, blocks: geopandas.GeoDataFrame) 
     fits[(fits * counts).sum(axis=1) < 1e-9] = optimize.nnls(counts, people)[0]
     fits[(fits * counts).sum(axis=1) < 1e-9] = 1
     share = fits[block, kind] / (fits * counts).sum(axis=1)[block]
-    return parcels[["parcel_id"]].assign(population=people[block] * share)
+    return parcels[["parcel_id", "block_id", "kind"]].assign(
+        share=share, population=people[block] * share
+    )
 
 
 def by_area(parcels: geopandas.GeoDataFrame, blocks: geopandas.GeoDataFrame) -> pandas.DataFrame:
@@ -71,20 +77,56 @@ def by_area(parcels: geopandas.GeoDataFrame, blocks: geopandas.GeoDataFrame) -> 
     return parcels[["parcel_id"]].assign(population=shared.population.to_numpy())
 
 
-def write(result: pandas.DataFrame, table: str) -> None:
+def write(result: pandas.DataFrame, table: str, indexes: Sequence[str] = ()) -> None:
+    def column_type(name: str) -> str:
+        if name in ("geom", "outline"):
+            return "geometry"
+        return "float8" if result[name].dtype == float else "text"
+
     text = io.StringIO()
     result.to_csv(text, header=False, index=False)
+    columns = ", ".join(f"{name} {column_type(name)}" for name in result)
     with psycopg.connect() as connection:
         connection.execute(f"drop table if exists {table}")
-        connection.execute(f"create table {table} (parcel_id text, population float8)")
+        connection.execute(f"create table {table} ({columns})")
         with connection.cursor().copy(f"copy {table} from stdin (format csv)") as copy:
             copy.write(text.getvalue())
+        connection.execute("set maintenance_work_mem = '512MB'")
+        for index in indexes:
+            connection.execute(f"create index on {table} using {index}")
+
+
+def in_degrees(shapes: geopandas.GeoSeries) -> np.ndarray:
+    transformed = shapely.set_srid(shapes.to_crs(4326).to_numpy(), 4326)
+    return shapely.to_wkb(transformed, hex=True, include_srid=True)
+
+
+def store(parcels: geopandas.GeoDataFrame, blocks: geopandas.GeoDataFrame) -> None:
+    for frame in (parcels, blocks):
+        invalid = ~frame.is_valid
+        frame.loc[invalid, "geom"] = frame.geometry[invalid].make_valid()
+    result = by_parcels(parcels, blocks)
+    outlines = parcels.geometry[result.index]
+    write(
+        result.assign(geom=in_degrees(outlines.centroid), outline=in_degrees(outlines)),
+        "public.by_storing",
+        ["btree (parcel_id)", "btree (block_id)", "gist (geom)", "gist (outline)"],
+    )
+    write(
+        blocks[["block_id", "population"]].assign(geom=in_degrees(blocks.geometry)),
+        "public.by_storing_blocks",
+        ["btree (block_id)", "gist (geom)"],
+    )
 
 
 def main(variant: str) -> None:
     read = read_postgis if variant == "read_postgis" else read_binary
-    share = by_area if variant == "tobler" else by_parcels
-    write(share(read(*PARCELS), read(*BLOCKS)), f"public.by_{variant}")
+    parcels, blocks = read(*PARCELS), read(*BLOCKS)
+    if variant == "storing":
+        store(parcels, blocks)
+    else:
+        result = (by_area if variant == "tobler" else by_parcels)(parcels, blocks)
+        write(result[["parcel_id", "population"]], f"public.by_{variant}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
 import psycopg
 
 from dasy_db.cluster import Cluster
@@ -22,7 +23,10 @@ HERE = Path(__file__).resolve().parent
 
 @dataclass(frozen=True)
 class Timing:
+    """CPU seconds are the whole machine's, and so take in the server's. Memory is the command's."""
+
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -41,12 +45,12 @@ class Bench:
     def call(self, *command: str | Path) -> Timing:
         environment = os.environ | self.cluster.environment | {"DASY_DSN": self.cluster.dsn}
         with (self.folder / "output.log").open("a") as log:
-            started = time.perf_counter()
+            started, busy = time.perf_counter(), _busy_seconds()
             process = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=log)
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"{command} failed. See {log.name}.")
-        return Timing(time.perf_counter() - started, usage.ru_maxrss / 1024)
+        return Timing(time.perf_counter() - started, _busy_seconds() - busy, usage.ru_maxrss / 1024)
 
     def time(self, name: str, *command: str | Path, against: Timing | None = None) -> Timing:
         """Time a command on a server at rest, and print it as a row of a table."""
@@ -54,8 +58,8 @@ class Bench:
         self.sql("checkpoint")
         timing = self.call(*command)
         ratio = f"{timing.seconds / against.seconds:.2f}" if against else ""
-        print(f"| {name} | {timing.seconds:.1f} s | {timing.megabytes:,.0f} MB | {ratio} |")
-        sys.stdout.flush()
+        times = f"{timing.seconds:.1f} s | {timing.cpu_seconds:.0f} s"
+        print(f"| {name} | {times} | {timing.megabytes:,.0f} MB | {ratio} |", flush=True)
         return timing
 
     def state(self, parcels: int) -> Path:
@@ -76,6 +80,11 @@ class Bench:
             self.call(BIN / "dasy", "load", kind, state / f"{kind}.gpkg")
 
 
+def _busy_seconds() -> float:
+    times = psutil.cpu_times()
+    return times.user + times.nice + times.system
+
+
 def _generate(parcels: int, folder: Path) -> None:
     from dasy_db.synthetic import generate_county, write_county
 
@@ -94,6 +103,6 @@ def bench(folder: Path) -> Iterator[Bench]:
     folder.mkdir(exist_ok=True)
     cluster = Cluster(folder / ".dasy")
     with cluster.running():
-        print(f"On {os.cpu_count()} cores.\n\n| What | Time | Peak memory | Ratio |")
-        print("|---|---|---|---|")
+        print(f"On {os.cpu_count()} cores.\n\n| What | Time | CPU | Peak memory | Ratio |")
+        print("|---" * 5 + "|")
         yield Bench(folder.resolve(), cluster)

@@ -29,7 +29,7 @@ def timed(work: Callable[[], Any], times: int) -> tuple[float, Any]:
 
 def row(name: str, seconds: float, against: float | None = None) -> None:
     print(
-        f"| {name} | {1000 * seconds:,.0f} ms | | {f'{seconds / against:.3f}' if against else ''} |"
+        f"| {name} | {1000 * seconds:,.0f} ms | | | {f'{seconds / against:.3f}' if against else ''} |"
     )
 
 

@@ -1,4 +1,8 @@
-"""Time a whole state, database to database, against the script that a user would write instead."""
+"""Time a whole state, database to database, against the script that a user would write instead.
+
+A machine's speed drifts, so the script runs again before each way of running, and every ratio is to
+the script's run just before it.
+"""
 
 import sys
 
@@ -9,6 +13,7 @@ from dasy_db.resources import DBT_PROJECT
 DASY = BIN / "dasy", "run"
 DBT = BIN / "dbt", "run", "--project-dir", DBT_PROJECT, "--profiles-dir", DBT_PROJECT
 SCRIPT = sys.executable, HERE / "geopandas_script.py"
+DUCKDB = sys.executable, HERE / "duckdb_script.py"
 
 # New values and redrawn lots for the county nearest 1% of the state, and new classes for some.
 CHANGE_A_COUNTY = """
@@ -22,6 +27,16 @@ CHANGE_A_COUNTY = """
         order by abs(count(*) - sum(count(*)) over () / 100), county limit 1
     )
 """
+PEERS = {
+    "duckdb": "DuckDB",
+    "storing": "The script, storing what dasy-db stores",
+    "binary": "The script, with a binary read",
+    "tobler": "tobler's area interpolation",
+}
+REWRITTEN = """
+    select avg((valid_from = (select max(run_id) from dasy.runs))::integer)
+    from dasy_store.parcels where valid_to is null
+"""
 AGREEMENT = """
     select
         avg((abs(ours.population - theirs.population) <= 1e-6)::integer),
@@ -31,10 +46,15 @@ AGREEMENT = """
 """
 
 
-def refreshes(on: Bench, name: str, command: tuple, full: Timing) -> None:
-    on.time(f"{name}, nothing changed (to its full run)", *command, against=full)
+def refreshes(on: Bench, name: str, command: tuple, against: list[Timing]) -> list[Timing]:
+    """Time a run with no change and one with a changed county."""
+    idle = on.time(f"{name}, nothing changed", *command, against=against[0])
     on.sql(CHANGE_A_COUNTY, [name])
-    on.time(f"{name}, one county changed (to its full run)", *command, against=full)
+    return [idle, on.time(f"{name}, one county changed", *command, against=against[-1])]
+
+
+def script(on: Bench) -> Timing:
+    return on.time("GeoPandas script", *SCRIPT, "read_postgis")
 
 
 def compare(on: Bench, table: str, notes: list[str]) -> None:
@@ -44,36 +64,51 @@ def compare(on: Bench, table: str, notes: list[str]) -> None:
     assert moved < 0.005, notes[-1]
 
 
+def one_round(on: Bench, parcels: int, notes: list[str]) -> None:
+    on.load(parcels)
+    peer = script(on)
+    first = on.time("dasy run, the first", *DASY, against=peer)
+    compare(on, "public.by_read_postgis", notes)
+    on.sql("drop table if exists public.by_dasy_run")
+    on.sql(
+        "create table public.by_dasy_run as select parcel_id, population"
+        " from dasy.parcel_population where allocation <> 'not_a_parcel'"
+    )
+    by_python = refreshes(on, "dasy run", DASY, [peer])
+
+    calibrated = (*DASY, "--method", "calibrated")
+    on.time("dasy run, from local to calibrated", *calibrated, against=peer)
+    peer = script(on)
+    refreshes(on, "dasy run under calibrated", calibrated, [peer])
+    notes.append(f"Under calibrated, one county changed {on.sql(REWRITTEN)[0][0]:.1%} of parcels.")
+
+    on.load(parcels)
+    dbt = (*DBT, "--target-path", on.folder / "target", "--log-path", on.folder / "logs")
+    on.time("dbt run, the first (to dasy run)", *dbt, against=first)
+    compare(on, "public.by_dasy_run", notes)
+    refreshes(on, "dbt run (to dasy run)", dbt, by_python)
+
+
+def other_peers(on: Bench, names: list[str], notes: list[str]) -> None:
+    """On the state as the last round left it."""
+    peer = script(on)
+    for name in names:
+        command = DUCKDB if name == "duckdb" else (*SCRIPT, name)
+        on.time(PEERS[name], *command, against=peer)
+        if name != "tobler":
+            compare(on, f"public.by_{name}", notes)
+
+
 def main() -> None:
     parser = options(__doc__)
+    parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument("--references", action="store_true", help="Also a binary read, and tobler.")
     chosen = parser.parse_args()
     notes: list[str] = []
     with bench(chosen.folder) as on:
-        on.load(chosen.parcels // 10)
-        tenth = on.time("dasy run, a tenth of the state", *DASY)
-
-        on.load(chosen.parcels)
-        peer = on.time("GeoPandas script", *SCRIPT, "read_postgis")
-        for variant in ("binary", "tobler") if chosen.references else ():
-            on.time(f"The script, {variant} (to the script)", *SCRIPT, variant, against=peer)
-        full = on.time("dasy run, the first (to the script)", *DASY, against=peer)
-        notes.append(f"Ten times the data took {full.seconds / tenth.seconds:.1f} times as long.")
-        compare(on, "public.by_read_postgis", notes)
-        on.sql("drop table if exists public.by_dasy_run")
-        on.sql(
-            "create table public.by_dasy_run as"
-            " select parcel_id, population from dasy.parcel_population"
-            " where allocation <> 'not_a_parcel'"
-        )
-        on.time("dasy run --full-refresh (to the script)", *DASY, "--full-refresh", against=peer)
-        refreshes(on, "dasy run", DASY, full)
-
-        on.load(chosen.parcels)
-        dbt = (*DBT, "--target-path", on.folder / "target", "--log-path", on.folder / "logs")
-        plain = on.time("dbt run (to dasy run)", *dbt, against=full)
-        compare(on, "public.by_dasy_run", notes)
-        refreshes(on, "dbt run", dbt, plain)
+        for _ in range(chosen.rounds):
+            one_round(on, chosen.parcels, notes)
+        other_peers(on, list(PEERS) if chosen.references else ["duckdb", "storing"], notes)
     print("", *notes, sep="\n")
 
 

@@ -81,6 +81,8 @@ class Settings(_Section):
 
     microdata: dict[str, str] = {}
 
+    refit: bool = False
+    refit_share: float = Field(default=0.005, ge=0, le=1)
     max_shrink: float = Field(default=0.1, ge=0, le=1)
     keep_runs: int = Field(default=5, ge=1, le=1000)
 

@@ -1,5 +1,5 @@
 name: dasy
-version: 0.1.0
+version: 0.2.0
 profile: dasy
 require-dbt-version: [">=1.11.0", "<2.0.0"]
 
@@ -9,5 +9,7 @@ flags:
 models:
   dasy:
     +materialized: dasy_step
+    checks:
+      +materialized: dasy_check
     published:
       +materialized: dasy_published

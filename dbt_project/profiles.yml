@@ -9,5 +9,7 @@ dasy:
       user: "{{ env_var('PGUSER', env_var('USER', '')) }}"
       password: "{{ env_var('PGPASSWORD', '') }}"
       dbname: "{{ env_var('PGDATABASE', env_var('PGUSER', env_var('USER', ''))) }}"
-      schema: "{{ var('dasy_schema', env_var('DASY_SCHEMA', 'dasy')) }}_build"
+      schema: >-
+        {%- set name = var('dasy_schema', {}) -%}
+        {{ name if name is string else name.get('default') or env_var('DASY_SCHEMA', 'dasy') }}_build
       threads: 4

@@ -20,7 +20,7 @@ begin
     perform pg_advisory_xact_lock(dasy_store.lock_key('run'));
     loop
         select * into other from dasy_store.claim;
-        select greatest(max(finished_at), other.started_at) into last_seen from dasy_store.steps;
+        last_seen := dasy_store.last_seen();
         if other.outcome is not null or other.is_held is not false
             or last_seen < clock_timestamp() - patience
         then
@@ -34,7 +34,7 @@ begin
         perform pg_sleep(0.05);
     end loop;
 
-    update dasy_store.steps set is_done = false;
+    delete from dasy_store.steps;
     delete from dasy_store.claim;
     insert into dasy_store.claim (run_key, is_held, claimed_by, started_at)
     values (key, hold, session_user, clock_timestamp());

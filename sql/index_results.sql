@@ -14,9 +14,9 @@ begin
     for wanted in
         select * from (
             values
-                ('points', 'shapes_key', 'unique', 'shapes (shape_key)'),
-                ('points', 'shapes_geom', '', 'shapes using gist (geom)'),
-                ('outlines', 'shapes_outline', '', 'shapes using gist (outline)'),
+                ('shape keys', 'shapes_key', 'unique', 'shapes (shape_key)'),
+                ('shapes', 'shapes_geom', '', 'shapes using gist (geom)'),
+                ('shapes', 'shapes_outline', '', 'shapes using gist (outline)'),
                 ('parcels', 'parcels_key', 'unique', 'parcels (parcel_key)' || current_rows),
                 ('parcels', 'parcels_shape', '', 'parcels (shape_key)' || current_rows),
                 ('parcels', 'parcels_id', '', 'parcels (parcel_id text_pattern_ops)' || current_rows),
@@ -32,9 +32,6 @@ begin
         );
         created := created + 1;
     end loop;
-    if wanted_part = 'points' and created > 0 then
-        analyze dasy_store.shapes;
-    end if;
     return created;
 end;
 $$;

@@ -1,15 +1,86 @@
 -- Publish what dbt has built. It works only as a step of a run, after the run's checks.
+-- The store is refreshed as any table is: only the blocks of stale parts are compared with it.
 create or replace function dasy_store.publish(
-    summary jsonb, sources jsonb, block_ids text[], keep integer
+    summary jsonb,
+    parcels regclass,
+    blocks regclass,
+    block_shapes regclass,
+    findings regclass,
+    finding_rows regclass,
+    publisher jsonb
 )
 returns integer
 language plpgsql
 set search_path from current
 as $$
+declare
+    verdict record;
+    stale text;
+    block_ids text[];
+    run integer;
 begin
     if current_setting('dasy_db.step', true) is distinct from 'dasy__publication' then
         perform dasy_store.refuse('input', 'Only a whole run can publish. Use dasy run or dbt run.');
+    elsif (select outcome is not null from dasy_store.claim) then
+        perform dasy_store.refuse('input',
+            'The run that these models are from has ended, and its sources may have changed since. '
+            'Run all the dasy models.'
+        );
+    elsif (select is_resumed from dasy_store.claim) then
+        perform dasy_store.refuse('input',
+            'The parcels or blocks have changed since the stopped run read them. Nothing was '
+            'published. Run all the dasy models.'
+        )
+        from dasy_store.steps
+        inner join dasy_store.builds using (step)
+        where case
+            when source is not null then dasy_store.source_digests(source, part) <> source_digests
+        end;
     end if;
-    return dasy_store.record_run(summary, sources, block_ids, keep);
+
+    verdict := dasy_store.stale_parts('published', 'dasy_store.runs', '', array(
+        select relname::text from pg_class where oid in (parcels, blocks, block_shapes, finding_rows)
+    ), 'blocks');
+    stale := case when verdict.is_kept then 'false' else coalesce(verdict.stale, 'true') end;
+    if verdict.is_kept then
+        block_ids := '{}';
+    elsif verdict.stale is not null then
+        execute format(
+            'select array(
+                select block_id::text from %1$s where %2$s
+                union all
+                select null from (values (0)) as in_no_block (block_number) where %2$s
+                union all
+                select block_id from dasy_store.blocks as stored
+                where valid_to is null
+                    and not exists (select from %1$s as fresh where fresh.block_key = stored.block_key)
+            )', blocks, stale
+        ) into block_ids;
+    end if;
+
+    run := dasy_store.record_run(
+        summary || jsonb_build_object('is_demo', dasy_store.is_demo(summary -> 'settings')),
+        jsonb_build_object(
+            'parcels', format('(select * from %s where %s)', parcels, stale),
+            'blocks', format(
+                '(select * from (select * from %s where %s) as counts
+                inner join (select block_number, degrees as geom from %3$s where %2$s) as shapes
+                    using (block_number))',
+                blocks, stale, block_shapes
+            ),
+            'findings', findings::text,
+            'finding_rows', format('(select * from %s where %s)', finding_rows, stale)
+        ),
+        block_ids,
+        (summary #>> '{settings,keep_runs}')::numeric::integer
+    );
+    if not verdict.is_kept then
+        perform dasy_store.record_parts('published', 'dasy_store.runs');
+    end if;
+    if publisher <> '{}' then
+        delete from dasy_store.publisher;
+        insert into dasy_store.publisher values (publisher ->> 'name', publisher ->> 'schema');
+    end if;
+    return run;
 end;
 $$;

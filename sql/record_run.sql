@@ -70,7 +70,8 @@ begin
         'timings', (
             select jsonb_object_agg(step, round(extract(epoch from took), 3))
             from (
-                select step, finished_at - started_at from dasy_store.steps where is_done
+                select step, finished_at - started_at from dasy_store.steps
+                where finished_at is not null
                 union all
                 select 'publish', clock_timestamp() - now()
             ) as timed (step, took)

@@ -6,7 +6,8 @@ set search_path from current
 as $$
 begin
     perform dasy_store.tune_transaction();
-    delete from dasy_store.steps;  -- They lean on the result that this one replaces.
+    -- These lean on the result that this one replaces.
+    delete from dasy_store.builds where step in ('published', 'python_fit', 'solutions');
     return dasy_store.record_run(
         (
             select to_jsonb(runs) || jsonb_build_object('restored_from', run)

@@ -1,5 +1,5 @@
 -- Make the current rows of `target` equal to `source`, writing only the rows that differ.
--- With `block_ids`, that holds for the rows of those blocks and of none, and the others are left.
+-- With `block_ids`, that holds for the rows of those blocks, where a null stands for no block.
 -- Returns how many rows were retired and added.
 create or replace function dasy_store.revise(
     target regclass, source text, keys text[], block_ids text[], run integer
@@ -12,6 +12,7 @@ as $$
 declare
     in_scope constant text := case
         when block_ids is null then 'true'
+        when array_position(block_ids, null) is null then 'stored.block_id = any($2)'
         else '(stored.block_id = any($2) or stored.block_id is null)'
     end;
     columns text;

@@ -118,11 +118,10 @@ def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
     assert "population" in catalog["nodes"]["model.dasy.dasy__parcel_population"]["columns"]
     nodes = json.loads((site.target(SHIPPED) / "manifest.json").read_text())["nodes"]
     models = {name for name in nodes if name.startswith("model.")}
-    tested = {
-        parent for n in nodes if n.startswith("test.") for parent in nodes[n]["depends_on"]["nodes"]
-    }
     assert all(nodes[name]["description"].startswith("One row") for name in models)
-    assert {name for name in models - tested if "model.dasy.dasy__" not in name} == set()
+    steps = {"reclassification", "centroid_blocks", "neighbors", "normalisation"}
+    units = {r["unique_id"].split(".")[2] for r in results if r["unique_id"].startswith("unit_")}
+    assert units == {f"int_dasy__{step}" for step in steps}
 
 
 def test_the_data_tests_fail_on_bad_rows(site):
@@ -130,7 +129,7 @@ def test_the_data_tests_fail_on_bad_rows(site):
     site.execute(
         "update dasy_store.parcels set population = population + 1e-5 where parcel_id = 'p0-0'"
     )
-    site.execute("update dasy_build.int_dasy__neighbors set neighbor_keys[2] = neighbor_keys[1]")
+    site.execute("update dasy_build.int_dasy__neighbors set neighbor_numbers[2] = neighbor_keys[1]")
     output = site.dbt("test", "--select", "test_type:singular", expect=1, project=SHIPPED).stdout
     assert "FAIL 1 dasy_blocks_conserve_people" in output
     assert "FAIL 3 dasy_neighbor_sets_are_whole" in output
@@ -139,13 +138,13 @@ def test_the_data_tests_fail_on_bad_rows(site):
 def test_stale_steps_and_coefficients_are_never_used(site):
     site.run(*village())
     site.load_blocks(village(people=20)[1])
-    output = site.dbt("run", "--select", "int_dasy__coefficients+", expect=1).stdout
+    output = site.dbt("run", "--select", "int_dasy__local_fits+", expect=1).stdout
     assert "Run all the dasy models" in output
 
     # One key lets an orchestrator split a run, but not skip a step.
     same_run = ["--vars", "{dasy_run_key: nightly}"]
     site.dbt("run", "--select", "+int_dasy__class_counts", *same_run)
-    output = site.dbt("run", "--select", "int_dasy__coefficients+", *same_run, expect=1).stdout
+    output = site.dbt("run", "--select", "int_dasy__local_fits+", *same_run, expect=1).stdout
     assert "needs int_dasy__neighbors" in output
     assert site.value("select max(run_id) from dasy.runs") == 1
 
@@ -155,14 +154,14 @@ def test_stale_steps_and_coefficients_are_never_used(site):
 
 
 @pytest.mark.slow
-def test_a_run_may_be_split_between_the_plan_and_the_fits(site):
+def test_a_run_may_be_split_before_the_fits(site):
     parcels, blocks = village()
     site.load_parcels(parcels)
     site.load_blocks(blocks)
     same_run = ["--vars", "{dasy_run_key: nightly}"]
-    later = ["int_dasy__normal_equations", "int_dasy__coefficients+"]
+    later = ["int_dasy__local_fits+"]
     site.dbt("run", "--exclude", *later, *same_run)
-    site.dbt("run", "--select", "int_dasy__coefficients+", *same_run)
+    site.dbt("run", "--select", "int_dasy__local_fits+", *same_run)
     assert site.parcels("weight")["p0-0"] == pytest.approx(60 / 12)
 
 

@@ -58,8 +58,8 @@ def test_neighbours_on_a_grid_break_ties_by_id_and_skip_unknown_blocks(site):
 
 
 def neighbor_sets(site):
-    names = dict(site.rows("select block_key, block_id from dasy_build.stg_dasy__blocks"))
-    sets = site.rows("select block_key, neighbor_keys from dasy_build.int_dasy__neighbors")
+    names = dict(site.rows("select block_number, block_id from dasy_build.stg_dasy__blocks"))
+    sets = site.rows("select block_number, neighbor_numbers from dasy_build.int_dasy__neighbors")
     return {names[key]: [names[other] for other in others] for key, others in sets}
 
 

@@ -34,7 +34,7 @@ def test_a_wheel_runs_the_demo_and_writes_nothing_inside_itself(site):
 def test_the_dbt_package_has_the_version_of_the_python_package():
     project = ROOT / "dbt_project"
     assert yaml.safe_load((project / "dbt_project.yml").read_text())["version"] == VERSION
-    macros = (project / "macros" / "materializations.sql").read_text()
+    macros = (project / "macros" / "runs.sql").read_text()
     assert re.search(r"set version = '(.*)'", macros)[1] == VERSION
 
 

@@ -1,16 +1,17 @@
 """A refresh does only what has changed, and equals a full rebuild."""
 
+import json
 import random
 from contextlib import suppress
 
 import pytest
-from support import Site, village
+from support import Site, finish, parcel, village, wait_for
 
 import dasy_db
 from dasy_db.errors import CheckError, ShrinkError
 from dasy_db.synthetic import generate_county, write_county
 
-SOME = "abs(hashtext(parcel_id || {n})) % 40 = 0"
+SOME = "county = '{n}' and abs(hashtext(parcel_id)) % 6 = 0"
 A_BLOCK = "block_id = (select block_id from gis.blocks order by hashtext(block_id || {n}) limit 1)"
 EDITS = [
     f"update gis.parcels set property_class = '2' where {SOME}",
@@ -19,6 +20,14 @@ EDITS = [
     f"update gis.parcels set geom = st_translate(geom, 90000, 0) where {SOME}",
     f"update gis.parcels set parcel_id = null where {SOME}",
     f"update gis.parcels set block_id = (select min(block_id) from gis.blocks) where {SOME}",
+    f"update gis.parcels set county = '5' where {SOME}",
+    f"update gis.parcels set county = null where {SOME}",
+    "update gis.parcels set parcel_id = 'twin' where ctid = (select min(ctid) from gis.parcels"
+    " where county = '{n}') or ctid = (select min(ctid) from gis.parcels where county = '7')",
+    f"insert into gis.parcels (parcel_id, county, property_class, aux_class, improvement_value,"
+    f" geom) select parcel_id, '6', property_class, aux_class, improvement_value, geom"
+    f" from gis.parcels where {SOME}",
+    "delete from gis.parcels where county = '{n}'",
     f"delete from gis.parcels where {SOME}",
     f"insert into gis.parcels select * from gis.parcels where {SOME}",
     f"insert into gis.parcels (parcel_id) select parcel_id from gis.parcels where {SOME}",
@@ -64,75 +73,146 @@ def published(site):
     }
 
 
-@pytest.mark.parametrize(
-    ("seed", "parcels"),
-    [(1, "gis.parcels"), pytest.param(2, "gis.parcel_view", marks=pytest.mark.slow)],
-)
-def test_any_sequence_of_edits_settings_and_refreshes_equals_a_full_rebuild(site, seed, parcels):
-    write_county(generate_county(1500, seed), site.folder)
+def state(site, parcels=6000, seed=1):
+    """A generated place in an agency's tables, cut from south to north into eight counties."""
+    write_county(generate_county(parcels, seed), site.folder)
     site.load_parcels(site.folder / "parcels.gpkg")
     site.load_blocks(site.folder / "blocks.gpkg")
     site.execute(
         """
         create schema gis;
         create table gis.parcels as table dasy_source.parcels;
+        update gis.parcels set county = strips.county - 1
+        from (select ctid, ntile(8) over (order by st_ymin(geom)) from gis.parcels)
+            as strips (place, county)
+        where parcels.ctid = strips.place;
         create table gis.blocks as table dasy_source.block_rows;
         create view gis.parcel_view as table gis.parcels
         """
     )
+    return {"parcels": {"table": "gis.parcels"}, "blocks": {"table": "gis.blocks"}}
+
+
+def patched(site):
+    """How many parts of each table were built when it last was, if not all."""
+    query = "select step, cardinality(stale_parts) from dasy_store.builds where stale_parts <> '{}'"
+    return dict(site.rows(query))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "parcels", "method", "solver"),
+    [
+        (1, "gis.parcels", "local", "python"),
+        (2, "gis.parcel_view", "calibrated", "python"),
+        (3, "gis.parcels", "local", "sql"),
+    ],
+)
+def test_any_sequence_of_edits_settings_and_refreshes_equals_a_full_rebuild(
+    site, seed, parcels, method, solver
+):
+    """Every other turn both fit anew. In the others, the rebuild has the fit that was kept."""
+    settings = state(site, seed=seed) | {"parcels": {"table": parcels}}
+    settings |= {"neighbors": 6, "method": method, "refit_share": 0.2}
     peer = Site(site.dsn, site.folder, "peer")
     dasy_db.init(peer.settings())
-    rng = random.Random(seed)
-    settings = {"parcels": {"table": parcels}, "blocks": {"table": "gis.blocks"}, "neighbors": 6}
-    site.run(**settings)
 
+    def run(where, *flags, **more):
+        chosen = where.settings(**settings, **more)
+        if solver == "python" or chosen.method == "calibrated":
+            return dasy_db.run(chosen, allow_shrink=True, full_refresh=bool(flags))
+        variables = dasy_db.dbt_vars(chosen) | {"dasy_allow_shrink": True}
+        return where.dbt("run", *flags, "--vars", json.dumps(variables))
+
+    for where in (site, peer):
+        run(where)
+    rng, seen = random.Random(seed), set()
     edits = rng.sample(EDITS, len(EDITS))
-    for turn in range(5):
-        for edit in edits[3 * turn : 3 * turn + 3]:
-            site.execute(edit.format(n=rng.randrange(3)))
-        if turn in (2, 4):
+    for turn in range(10):
+        for edit in edits[2 * turn : 2 * turn + 2]:
+            site.execute(edit.format(n=rng.randrange(4)))
+        if turn in (7, 9):
             settings |= rng.choice(CHANGES)
         if turn == 3:
             dasy_db.rollback(settings=site.settings())
-        if turn == 1:
+        if turn == 1 and solver == "python":
             with suppress(ShrinkError):
                 site.run(**settings, max_shrink=0)
-        site.run(**settings, allow_shrink=True)
-        dasy_db.run(peer.settings(**settings), allow_shrink=True, full_refresh=True)
+        if turn % 2:
+            run(site, refit=True)
+            run(peer, "--full-refresh")
+        else:
+            run(site)
+            peer.execute("delete from peer_store.builds")
+            run(peer)
         assert published(site) == published(peer), f"turn {turn}"
+        seen |= patched(site).keys()
+    assert {"stg_dasy__parcels", "int_dasy__parcels", "fct_dasy__parcels", "published"} <= seen
 
 
-def built(site):
-    """When each step's table was made."""
-    return dict(site.rows("select relname, oid from pg_class where relname ~ '^(stg|int)_dasy__'"))
+def versions(site, table):
+    """The transaction that wrote each row of a working table."""
+    return site.rows(f"select xmin::text, count(*) from dasy_build.{table} group by 1 order by 2")
 
 
 def test_a_refresh_redoes_only_what_a_change_reaches(site):
-    parcels, blocks = village(blocks=9)
-    site.run(parcels, blocks, neighbors=3)
-    first = built(site)
-    site.run(neighbors=3)
-    assert built(site)["int_dasy__class_counts"] == first["int_dasy__class_counts"]
-    assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 0
+    settings = state(site) | {"neighbors": 3, "refit_share": 0.2}
+    site.run(**settings)
+    tables = ["stg_dasy__parcels", "int_dasy__parcels", "int_dasy__neighbors", "fct_dasy__parcels"]
+    first = {table: versions(site, table) for table in tables}
+    site.execute("update gis.parcels set parcel_id = parcel_id")
+    site.run(**settings)
+    assert {table: versions(site, table) for table in tables} == first
 
-    site.run(parcels[:-1], neighbors=3)
-    assert built(site)["int_dasy__neighbors"] == first["int_dasy__neighbors"]
-    assert site.value("select count(*) from dasy_build.stg_dasy__parcel_rows") == 1
-    # The global fit, and those of the last two blocks.
-    assert site.rows("select fit_key from dasy_store.solutions order by 1") == [(0,), (8,), (9,)]
-    assert site.value("select count(*) from dasy_build.fct_dasy__parcels") == 4 + 3
+    site.execute(
+        "update gis.parcels set improvement_value = improvement_value + 1 where county = '0'"
+    )
+    site.run(**settings)
+    county = site.value("select count(*) from gis.parcels where county = '0'")
+    assert versions(site, "stg_dasy__parcels")[0][1] == county
+    assert versions(site, "int_dasy__neighbors") == first["int_dasy__neighbors"]
+    assert {"solutions", "fct_dasy__parcels", "published"} <= patched(site).keys()
+
+    placed = versions(site, "int_dasy__parcels")
+    site.execute("update gis.blocks set population = population + 1")
+    site.run(**settings)
+    assert versions(site, "int_dasy__parcels") == placed
+    assert versions(site, "int_dasy__neighbors") == first["int_dasy__neighbors"]
 
 
-def test_a_table_is_not_compared_until_it_is_written_even_by_an_earlier_transaction(site):
+def test_an_edit_by_an_earlier_transaction_is_found(site):
     site.run(*village())
-    site.execute("update dasy_build.int_dasy__parcels set row_digest = 0 where parcel_id = 'p1-0'")
     with site.connect() as editor, editor.transaction():
         editor.execute("update dasy_source.parcels set parcel_id = 'new' where parcel_id = 'p0-0'")
-        site.execute("select pg_current_xact_id()")
         site.run()
-        assert site.value("select count(*) from dasy_build.stg_dasy__parcel_rows") == 0
+        assert "new" not in site.parcels()
     site.run()
     assert site.parcels()["new"] == 2.5
+
+
+@pytest.mark.slow
+def test_an_edit_between_the_digest_and_the_build_is_not_lost_when_it_is_undone(site):
+    site.run(*village())
+    edit = "update dasy_source.parcels set improvement_value = {} where parcel_id = 'p0-0'"
+    site.execute(edit.format(1))
+    with site.connect() as blocker:
+        blocker.execute("begin; lock table dasy_build.stg_dasy__parcels in share mode")
+        process = site.start("dasy", "run")
+        waiting = "select count(*) from pg_stat_activity where wait_event = 'relation'"
+        wait_for(lambda: site.value(f"{waiting} and datname = current_database()"))
+        site.execute(edit.format(2))
+    finish(process)
+    assert site.parcels("improvement_value")["p0-0"] == 2
+    site.execute(edit.format(1))
+    site.run()
+    assert site.parcels("improvement_value")["p0-0"] == 1
+
+
+def test_values_that_trade_rows_are_a_change(site):
+    site.run([parcel("a", 10, value=1), parcel("b", 20, value=2)], village(blocks=1)[1])
+    site.execute("update dasy_source.parcels set improvement_value = 3 - improvement_value")
+    site.run()
+    assert site.parcels("improvement_value") == {"a": 2, "b": 1}
 
 
 @pytest.mark.slow

@@ -34,6 +34,8 @@ def main() -> None:
         if "--json" in sys.argv:
             print(json.dumps({"error": error.kind, "message": str(error)}))
         sys.exit(error.exit_code)
+    finally:
+        gc.freeze()  # Python would spend a second on those objects as it ends.
 
 
 def _subcommand_first(arguments: list[str]) -> list[str]:

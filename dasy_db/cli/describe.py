@@ -72,6 +72,8 @@ def run(result: RunSummary) -> Lines:
         ranking = result.validation["ranking"]
         scores = ", ".join(f"{row['method']} {row['misplaced_share']:.1%}" for row in ranking)
         yield f"People misplaced when fitted on {result.validation['fitted_on']}: {scores}."
+    if result.fitted_in and result.fitted_in != result.run_id:
+        yield f"The fit of the whole study is kept from run {result.fitted_in}."
     if result.is_chosen:
         why = "it misplaced fewest" if result.validation else "there are too few blocks to validate"
         yield f"auto chose {result.method}, as {why}."

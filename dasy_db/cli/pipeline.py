@@ -73,6 +73,10 @@ def run(
     full_refresh: Annotated[
         bool, Option("--full-refresh", help="Work out everything again, changed or not.")
     ] = False,
+    refit: Annotated[
+        bool | None,
+        Option("--refit", help="Fit the whole study again, though the fit is not stale."),
+    ] = None,
     allow_shrink: Annotated[
         bool, Option("--allow-shrink", help="Publish though the source has shrunk.")
     ] = False,
@@ -94,6 +98,7 @@ def run(
         scale=scale,
         unit_types=options.unit_types(unit_types),
         whole_people=whole_people,
+        refit=refit,
     )
     if dsn and scheduler:
         raise InputError("--dsn names one server, and --scheduler runs on all. Leave one out.")

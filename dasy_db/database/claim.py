@@ -1,12 +1,10 @@
 """The lock that lets one run at a time build and publish."""
 
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 import psycopg
-from psycopg.types.json import Jsonb
 
 from dasy_db.database.connection import Database
 
@@ -28,33 +26,6 @@ def claimed(database: Database, outcome: str = "ended without publishing") -> It
                 [outcome, key],
             )
             database.execute("select pg_advisory_unlock(dasy_store.lock_key('run'))")
-
-
-def step(
-    database: Database,
-    key: str,
-    name: str,
-    parents: list[str],
-    recipe: str,
-    work: Callable[[], Any],
-) -> Any:
-    """Do `work` as a step of the run, under the same rules as a dbt model, and return its result.
-
-    If the parents and the `recipe` are as they were last time, so is the result.
-    """
-    with database.connection.transaction():
-        if database.value(
-            "select dasy_store.begin_step(%s, settings_digest, %s, %s, %s, may_keep => true)"
-            " from dasy_store.claim",
-            [key, name, parents, recipe],
-        ):
-            database.execute("select dasy_store.end_step(null, null, false, %s)", [Jsonb(work())])
-        return database.value("select result from dasy_store.steps where step = %s", [name])
-
-
-def built_steps(database: Database) -> list[str]:
-    """The steps that the run which holds the claim has built, or found current."""
-    return database.column("select step from dasy_store.steps where is_done")
 
 
 def is_running(database: Database) -> bool:

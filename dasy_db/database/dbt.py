@@ -3,7 +3,7 @@
 import os
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,13 @@ from psycopg import pq
 
 from dasy_db.database.connection import Database
 from dasy_db.database.dbt_cache import cache_folder, lean_project
-from dasy_db.errors import DatabaseError, from_marker
+from dasy_db.errors import DasyError, DatabaseError, from_marker
 from dasy_db.progress import Progress
 
 # dbt keeps its flags and connections in globals, and reads the database from the environment.
 _ONE_AT_A_TIME = threading.Lock()
+
+Interlude = Callable[[], str]  # It returns the name of the stage that follows it.
 
 
 class Dbt:
@@ -34,7 +36,8 @@ class Dbt:
         self.variables = dict(variables)
         self._database = database
         self._flags = ["--no-populate-cache", *["--full-refresh"] * full_refresh]
-        self._left_out = list(unused)
+        # An ephemeral model is compiled when another needs it.
+        self._left_out = ["config.materialized:ephemeral", *unused]
         self._progress = progress
         self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
 
@@ -42,25 +45,42 @@ class Dbt:
         """Leave out `models` and their parents from now on. A step refuses if this is untrue."""
         self._left_out += [f"+{model}" for model in models]
 
-    def build(self, stage: str, models: Sequence[str]) -> None:
-        """Run `models` and what they still lack, or raise the error of the first that fails."""
+    def build(
+        self, stage: str, models: Sequence[str], before: Mapping[str, Interlude] | None = None
+    ) -> None:
+        """Run `models` and what they still lack, or raise the error of the first that fails.
+
+        `before` gives work to do as a model is about to start, while dbt goes on with the others.
+        """
         self._progress(stage)
         wanted = [f"+{model}" for model in models]
-        arguments = ["run", *self._flags, "--select", *wanted]
-        arguments += ["--exclude", *self._left_out] if self._left_out else []
+        arguments = ["run", *self._flags, "--select", *wanted, "--exclude", *self._left_out]
         self.assume_built(models)
         finished: list[Any] = []
+        failures: list[Exception] = []
 
-        def report(event: Any) -> None:
+        def listen(event: Any) -> None:
+            nonlocal stage
             if event.info.name == "LogModelResult":
                 finished.append(event)
                 self._progress(stage, len(finished), event.data.total)
+            elif event.info.name == "LogStartLine" and before:
+                try:
+                    if work := before.get(event.data.node_info.node_name):
+                        stage = work()
+                except Exception as error:  # The models that need the work then refuse to build.
+                    failures.append(error)
 
         with _ONE_AT_A_TIME:
             if self._manifest is None:
                 self._manifest = _parse(self._database)
-            with _environment(libpq_environment(self._database)):
-                _invoke(arguments, self.variables, manifest=self._manifest, callbacks=[report])
+            try:
+                with _environment(libpq_environment(self._database)):
+                    _invoke(arguments, self.variables, manifest=self._manifest, callbacks=[listen])
+            except DasyError as error:
+                raise next(iter(failures), error) from None
+        if failures:
+            raise failures[0]
 
 
 def _parse(database: Database) -> Any:

@@ -41,7 +41,7 @@ def lean_project() -> Path:
 
 @cache
 def _needed_files() -> tuple[list[Path], str]:
-    patterns = ("*.yml", "macros/*.sql", "models/*/*.sql", "models/*/_sources.yml")
+    patterns = ("*.yml", "macros/*.sql", "models/**/*.sql", "models/*/_sources.yml")
     found = (file for pattern in patterns for file in sorted(resources.DBT_PROJECT.glob(pattern)))
     files = [file for file in found if file.parent.name != "published"]
     content = b"".join(file.name.encode() + file.read_bytes() for file in files)

@@ -26,23 +26,19 @@ def read_columns(database: Database, columns: list[str], rest: str) -> Floats:
     return np.ascontiguousarray(_unpack(rows, 2, ">f8", len(columns)).T, dtype=float)
 
 
-def count_unsolved(database: Database) -> int:
-    query = """
-        select count(*) from dasy_build.int_dasy__fit_plan
-        where fit_key > 0 and kept_coefficients is null
-    """
-    return int(database.value(query))
-
-
-def read_neighbors(database: Database, size: int) -> Iterator[tuple[Keys, Keys, Floats | None]]:
-    """The blocks whose own fit is to be solved, in batches: their keys, those of each one's
+def read_neighbors(
+    database: Database, wanted: str, size: int
+) -> Iterator[tuple[Keys, Keys, Floats | None]]:
+    """The blocks that meet the condition `wanted`, in batches: their numbers, those of each one's
     neighbours, and if there is a kernel the neighbours' distances."""
-    query = """
+    query = f"""
         select
-            block_key, cardinality(neighbor_keys), array_send(neighbor_keys), array_send(distances)
+            block_number,
+            cardinality(neighbor_numbers),
+            array_send(neighbor_numbers),
+            array_send(distances)
         from dasy_build.int_dasy__neighbors
-        inner join dasy_build.int_dasy__fit_plan using (block_key)
-        where kept_coefficients is null
+        where {wanted}
     """
     for batch in database.batches(query, size):
         keys, (count, *_), neighbors, distances = zip(*batch, strict=True)
@@ -54,12 +50,8 @@ def read_neighbors(database: Database, size: int) -> Iterator[tuple[Keys, Keys, 
         )
 
 
-def clear_solutions(database: Database) -> None:
-    database.execute("truncate dasy_store.solutions")
-
-
 def write_solutions(database: Database, keys: Keys, values: Floats) -> None:
-    """Store one row of coefficients for each fit, by binary COPY."""
+    """Store one row of coefficients for each block, by binary COPY."""
     with database.copy("copy dasy_store.solutions from stdin (format binary)") as copy:
         copy.set_types(["int4", "float8[]"])
         for row in zip(keys.tolist(), values.tolist(), strict=True):

@@ -68,7 +68,7 @@ def digest() -> str:
         *resources.MIGRATIONS.glob("versions/*.*"),
         *resources.RULES.rglob("*.csv"),
         *resources.DBT_PROJECT.glob("macros/*.sql"),
-        *resources.DBT_PROJECT.glob("models/*/*.sql"),
+        *resources.DBT_PROJECT.glob("models/**/*.sql"),
         *resources.NUMERICS.glob("*.py"),
         _PUBLISHED,
     ]

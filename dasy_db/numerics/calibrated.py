@@ -85,6 +85,29 @@ class Calibration:
             "mean_people_per_unit": _rounded(self.mean_people_per_unit),
         }
 
+    @classmethod
+    def from_json(cls, model: dict[str, Any], study: Study) -> "Calibration":
+        """A kept fit, for a study's size classes. It falls back as int_dasy__rates does."""
+        rows = {(r["property_class"], r["fine_class"], r["size_basis"]): r for r in model["rates"]}
+        chosen = [
+            rows.get((found.property_class, found.fine_class, found.size_basis))
+            or rows.get((found.property_class, None, found.size_basis))
+            or {
+                "household": [model["people_per_home"] * found.is_residential, 0, 0, 0],
+                "group_quarters": [0, 0, 0, 0],
+            }
+            for found in study.sizes.classes
+        ]
+        household, grouped = (
+            np.array([row[name] for row in chosen], dtype=float).reshape(-1, 4)
+            for name in ("household", "group_quarters")
+        )
+        typical, mean = np.array(
+            [model["typical_people_per_unit"], model["mean_people_per_unit"]], dtype=float
+        )
+        rates = Rates(household, household), Rates(grouped, grouped)
+        return cls(*rates, model["shrinkage"], typical, mean)
+
 
 def calibrate(
     study: Study, rows: Rows | None = None, shrinkage: float | None = None

@@ -4,14 +4,22 @@
 {%- endmacro %}
 
 
-{% macro dasy_is_invalid(geom) -%}
-    coalesce(st_dimension({{ geom }}) = 2 and not st_isvalid({{ geom }}, 0), false)
-{%- endmacro %}
-
-
-{# The structure method keeps the area that overlapping parts share. #}
-{% macro dasy_repair(geom, is_invalid) -%}
-    case when {{ is_invalid }} then st_makevalid({{ geom }}, 'method=structure') else {{ geom }} end
+{# `rows`, each with its geometry as a valid `shape`, and whether it `is_repaired`. The structure
+   method keeps the area that overlapping parts share. #}
+{% macro dasy_repaired(rows) -%}
+    select
+        *,
+        case when is_repaired then st_makevalid(flat, 'method=structure') else flat end as shape
+    from (
+        select *, coalesce(st_dimension(flat) = 2 and not st_isvalid(flat, 0), false) as is_repaired
+        from (
+            select *, {{ dasy.dasy_flatten('geom') }} as flat
+            from ({{ rows }}) as given
+            {{ dasy.dasy_fence() }}
+        ) as flattened
+        {{ dasy.dasy_fence() }}
+    ) as validated
+    {{ dasy.dasy_fence() }}
 {%- endmacro %}
 
 
@@ -21,13 +29,49 @@
 {%- endmacro %}
 
 
-{# A parcel's point in the blocks' CRS. #}
-{% macro dasy_spot(point) -%}
-    st_transform({{ point }}, {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer)
-{%- endmacro %}
-
-
 {# One number for a grid cell's column and row. Two cells may share it, at a cost in time only. #}
 {% macro dasy_cell(x, y) -%}
     {{ x }} * 1e7::double precision + {{ y }}
+{%- endmacro %}
+
+
+{# The point of each of `parcels` in the blocks' CRS, as `geom` and as `place`, with its `cell`. #}
+{% macro dasy_on_grid(parcels) -%}
+    {%- set side = dasy.dasy_cell_side() -%}
+    select
+        *,
+        geom::point as place,
+        {{ dasy.dasy_cell('floor(st_x(geom) / %s)' % side, 'floor(st_y(geom) / %s)' % side) }} as cell
+    from (
+        select county_key, shape_key, st_transform(point, {{ dasy.dasy_block_srid() }}) as geom
+        from {{ parcels }}
+        where point is not null
+        {{ dasy.dasy_fence() }}
+    ) as transformed
+    {{ dasy.dasy_fence() }}
+{%- endmacro %}
+
+
+{% macro dasy_cell_side() -%}
+    {{ dasy.dasy_value(ref('int_dasy__block_cells'), 'side') }}::double precision
+{%- endmacro %}
+
+
+{# The CRS in which parcels meet blocks. #}
+{% macro dasy_block_srid() -%}
+    {{ dasy.dasy_value(ref('stg_dasy__crs'), 'block_srid') }}::integer
+{%- endmacro %}
+
+
+{# A row for each CRS of a relation. Its `degrees` are null if the CRS cannot hold the extent. #}
+{% macro dasy_extents(name, relation, srid='srid', geom='extent') -%}
+    select
+        {{ srid }} as srid,
+        count(*) as row_count,
+        {{ dasy.dasy_store() }}.on_earth(st_setsrid(st_extent({{ geom }}), {{ srid }})) as degrees,
+        {{ dasy.dasy_store() }}.describe_extent('{{ name }}', st_extent({{ geom }}), {{ srid }})
+            as description
+    from {{ relation }}
+    where {{ geom }} is not null
+    group by 1
 {%- endmacro %}

@@ -4,28 +4,40 @@
 {%- endmacro %}
 
 
-{# A 64-bit digest of values, which may be summed over rows. Pass a bigint as text, of which
-   PostgreSQL would hash only half. The outer hash keeps values that trade rows from cancelling. #}
-{% macro dasy_digest(values) -%}
-    hashtextextended(hash_record_extended(row({{ values }}), 1)::text, 0)
-{%- endmacro %}
+{# The source's rows, each with a digest of its geometry and one of all of it. Digests are summed, and
+   the outer hash keeps values that trade rows from cancelling. A parcel with a repeated id has its
+   published key from this digest, so the formula for parcels must never change. #}
+{% macro dasy_source_rows(kind, rows=none) %}
+    {% set columns = {
+        'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
+        ~ ' floor_area, unit_type, year_built',
+        'blocks': 'population, housing_units, occupied_units, group_quarters, counts::text',
+    } %}
+    {% do dasy.dasy_relation(dasy.dasy_setting(kind) or '') %}
+    select
+        *,
+        {% if kind == 'parcels' %}{{ dasy.dasy_county_key() }} as county_key,{% endif %}
+        hashtextextended(hash_record_extended(
+            row({{ columns[kind] }}, block_id, unreadable, geom_digest::text), 1
+        )::text, 0) as row_digest
+    from (
+        select
+            *,
+            case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
+                as geom_digest
+        from {{ rows or dasy.dasy_loaded(kind) }}
+    ) as hashed
+{% endmacro %}
 
 
-{# Whether a text is more than spaces. The type bpchar ignores them, which is quicker than btrim. #}
-{% macro dasy_is_filled(text) -%}
-    {{ text }}::bpchar <> ''
-{%- endmacro %}
-
-
-{# All the rows of one parcel id have one key, as have all with none. #}
-{% macro dasy_id_key(parcel_id) -%}
-    case when {{ dasy.dasy_is_filled(parcel_id) }} then {{ dasy.dasy_hash(parcel_id) }} else 0 end
+{# A number for a parcel's county. Without one, ids that start alike stand in for a county. #}
+{% macro dasy_county_key() -%}
+    coalesce(hashtext(county), hashtext(left(parcel_id, 3)) & 63, 0)
 {%- endmacro %}
 
 
 {# The columns that a parcel takes from its row. #}
 {% macro dasy_parcel_columns() -%}
-    id_key, row_digest, shape_key, improvement_value, units, bedrooms, floor_area, is_improved,
-    is_parcel, is_repaired, parcel_id, given_block_id, class_codes, aux_codes, unit_type, unreadable,
-    point
+    id_key, shape_key, codes_key, improvement_value, units, bedrooms, floor_area, county_key,
+    is_improved, is_repaired, parcel_id, given_block_id, class_codes, unit_type, unreadable, point
 {%- endmacro %}

@@ -1,4 +1,4 @@
-{# `dasy run` says that it solves in Python, and hands over what it fitted as `dasy_model`. #}
+{# `dasy run` says that it solves in Python. #}
 {% macro dasy_solver() %}
     {% do return('python' if var('dasy_solver', none) == 'python' else 'sql') %}
 {% endmacro %}
@@ -13,10 +13,9 @@
 {# What Python fitted for this run, else for an earlier one, as SQL. #}
 {% macro dasy_model() %}
     {% if dasy.dasy_solver() == 'python' %}
-        {% do return(dasy.dasy_json(var('dasy_model', {}))) %}
+        {% do return(dasy.dasy_store() ~ '.fitted_model()') %}
     {% endif %}
-    {% set settings = dasy.dasy_json(dasy.dasy_settings()) %}
-    {% do return('coalesce(' ~ dasy.dasy_store() ~ '.stored_model(' ~ settings ~ "), '{}')") %}
+    {% do return('coalesce(' ~ dasy.dasy_store() ~ ".stored_model(), '{}')") %}
 {% endmacro %}
 
 
@@ -29,6 +28,14 @@
     {% set model = fromjson(run_query('select ' ~ dasy.dasy_model() ~ '::text')[0][0])
         if execute else {} %}
     {% do return(model.get(name, {'method': 'local', 'neighbors': 50}[name])) %}
+{% endmacro %}
+
+
+{# Where the methods meet: each has a model that gives every parcel a weight. #}
+{% macro dasy_parcel_weights() %}
+    {% set own = {'calibrated': 'int_dasy__calibrated_weights', 'household': 'int_dasy__survey_weights'} %}
+    {% do dasy.dasy_wait_for('int_dasy__class_weights', *own.values()) %}
+    {% do return(ref(own.get(dasy.dasy_chosen('method'), 'int_dasy__class_weights'))) %}
 {% endmacro %}
 
 
@@ -45,8 +52,17 @@
 
 
 {% macro dasy_needs_counts() %}
-    {% set settings = dasy.dasy_settings() %}
-    {% do return(settings.method != 'household' or settings.scale == 'blocks') %}
+    {% do return(
+        dasy.dasy_setting('method') != 'household' or dasy.dasy_setting('scale') == 'blocks'
+    ) %}
+{% endmacro %}
+
+
+{# SQL for whether households are predicted. `auto` tries that if a survey has been fitted. #}
+{% macro dasy_predicts_households() %}
+    {% set models = source('dasy_store', 'household_models') %}
+    {% set by_method = {'household': 'true', 'auto': 'exists (select 1 from ' ~ models ~ ')'} %}
+    {% do return(by_method.get(dasy.dasy_setting('method'), 'false')) %}
 {% endmacro %}
 
 
@@ -90,8 +106,35 @@
 {% endmacro %}
 
 
-{# Whether int_dasy__normal_equations does the sums of the local fits. It has an aggregate for each
-   pair of classes, so with many classes the function fit, which skips zeros, is quicker. #}
-{% macro dasy_is_summed_by_pairs() %}
-    {% do return(dasy.dasy_class_keys() | length <= 12) %}
+{# An array with a number for each class, from a JSON object of them by name. #}
+{% macro dasy_by_class(json) -%}
+    array(
+        select ({{ json }} ->> classes.property_class)::double precision
+        from {{ ref('int_dasy__classes') }} as classes
+        order by classes.class_key
+    )
+{%- endmacro %}
+
+
+{# The lower bounds of equation 7, as a literal. #}
+{% macro dasy_least_coefficients() -%}
+    {{ dasy.dasy_value(ref('int_dasy__classes'), 'array_agg(least_coefficient order by class_key)') -}}
+    ::double precision []
+{%- endmacro %}
+
+
+{# Whether a row of `rules` names a row of `codes`. #}
+{% macro dasy_names_code() -%}
+    codes.field = rules.field and (
+        upper(replace(codes.code, ' ', '')) = rules.code
+        or (codes.code ~* rules.pattern and not codes.is_whole_text)
+    )
+{%- endmacro %}
+
+
+{# Have dbt build some models first, though the settings may not read them. #}
+{% macro dasy_wait_for() %}
+    {% for name in varargs if not execute %}
+        {% do ref(name) %}
+    {% endfor %}
 {% endmacro %}

@@ -1,6 +1,6 @@
-{# Every setting: the var `dasy_<name>`, else its default. docs/settings.md describes them. #}
-{% macro dasy_settings() %}
-    {% set settings = {
+{# docs/settings.md describes each setting. #}
+{% macro dasy_defaults() %}
+    {% do return({
         'parcels': none,
         'blocks': none,
         'scheme': 'wisconsin',
@@ -26,7 +26,19 @@
         'max_shrink': 0.1,
         'allow_shrink': false,
         'keep_runs': 5,
-    } %}
+        'refit': false,
+        'refit_share': 0.005,
+    }) %}
+{% endmacro %}
+
+
+{% macro dasy_setting(name) %}
+    {% do return(var('dasy_' ~ name, dasy.dasy_defaults()[name])) %}
+{% endmacro %}
+
+
+{% macro dasy_settings() %}
+    {% set settings = dasy.dasy_defaults() %}
     {% for name, default in settings.items() %}
         {% do settings.update({name: var('dasy_' ~ name, default)}) %}
     {% endfor %}
@@ -34,8 +46,17 @@
 {% endmacro %}
 
 
-{% macro dasy_setting(name) %}
-    {% do return(dasy.dasy_settings()[name]) %}
+{# The settings as the view runs shows them, with digests in place of polygons. #}
+{% macro dasy_recorded_settings() %}
+    {% set settings = dasy.dasy_settings() %}
+    {% for name in ['exclude_areas', 'regions'] if settings[name] is iterable %}
+        {% set areas = [] %}
+        {% for area in settings[name] %}
+            {% do areas.append('md5:' ~ local_md5(area) if area is string else area) %}
+        {% endfor %}
+        {% do settings.update({name: areas}) %}
+    {% endfor %}
+    {% do return(settings) %}
 {% endmacro %}
 
 
@@ -52,6 +73,7 @@
         'placement': ['centroid', 'inside'],
         'residential_only': [true, false],
         'allow_shrink': [true, false],
+        'refit': [true, false],
     } %}
     {% for name, allowed in choices.items() if settings[name] not in allowed %}
         {% do dasy.dasy_refuse_var(name, 'one of ' ~ tojson(allowed)) %}
@@ -62,6 +84,7 @@
         'ecosystems': [1, 100],
         'keep_runs': [1, 1000],
         'max_shrink': [0, 1],
+        'refit_share': [0, 1],
         'min_residential_weight': [0, 1000000],
     } %}
     {% for name, (least, most) in ranges.items()

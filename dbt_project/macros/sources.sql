@@ -18,50 +18,41 @@
 {% endmacro %}
 
 
-{# The `rows` of the parcels or blocks, each with a digest of its geometry and one of all of it. #}
-{% macro dasy_digested(kind, rows) %}
-    {% set columns = {
-        'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
-        ~ ' floor_area, unit_type, year_built',
-        'blocks': 'population, housing_units, occupied_units, group_quarters, counts::text',
-    } %}
-    select
-        *,
-        {{ dasy.dasy_digest(columns[kind] ~ ', block_id, unreadable, geom_digest::text') }}
-            as row_digest
-    from (
-        select
-            *,
-            case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
-                as geom_digest
-        from ({{ rows }}) as given
-        {{ dasy.dasy_fence() }}
-    ) as hashed
+{# The parcels or blocks as `dasy load` wrote them. Models are written against these, and the
+   materialization puts an agency's own relation in their place. #}
+{% macro dasy_loaded(kind) %}
+    {% do return(source('dasy_source', 'parcels' if kind == 'parcels' else 'block_rows')) %}
 {% endmacro %}
 
 
-{# Whether the source is cheap to scan again. A view or a foreign table is read once in a run. #}
-{% macro dasy_is_local(kind) %}
-    {% set given = dasy.dasy_setting(kind) %}
-    {% do return(not given or not execute or run_query(
-        'select relkind::text from pg_class where oid = '
-        ~ dasy.dasy_text(dasy.dasy_relation(given)) ~ '::regclass'
-    )[0][0] in ['r', 'm']) %}
-{% endmacro %}
-
-
-{# The parcels or blocks, one column for each role, from the user's relation or as loaded. #}
-{% macro dasy_select(kind) %}
-    {% set loaded = source('dasy_source', 'parcels' if kind == 'parcels' else 'block_rows') %}
+{# A query for the parcels or blocks as `rows`, and whether it `is_table`, and so cheap to repeat. #}
+{% macro dasy_source(kind) %}
     {% set given = dasy.dasy_setting(kind) %}
     {% if not given %}
-        {% do return('select * from ' ~ loaded) %}
+        {% do return({'rows': 'select * from ' ~ dasy.dasy_loaded(kind), 'is_table': true}) %}
     {% endif %}
-    {% set relation = dasy.dasy_relation(given) %}
-    {% if not execute %}
-        {% do return('') %}
+    {% set name = dasy.dasy_relation(given) %}
+    {% if not name.startswith('__dbt__cte__') %}
+        {% set found = run_query(
+            "select relkind in ('r', 'm') from pg_class where oid = "
+            ~ dasy.dasy_text(name) ~ '::regclass'
+        ) %}
+        {% do return({'rows': dasy.dasy_select(kind, name), 'is_table': found[0][0]}) %}
     {% endif %}
 
+    {# An ephemeral model has no columns to look up until it is a view. #}
+    {% set query = 'with ' ~ model.extra_ctes | map(attribute='sql') | join(', ') ~ ' table ' ~ name %}
+    {% set view = this.schema ~ '.ephemeral_' ~ kind %}
+    {% do run_query('create view ' ~ view ~ ' as ' ~ query) %}
+    {% set rows = dasy.dasy_select(kind, view, '(' ~ query ~ ') as ephemeral') %}
+    {% do run_query('drop view ' ~ view) %}
+    {% do return({'rows': rows, 'is_table': false}) %}
+{% endmacro %}
+
+
+{# A query of an agency's relation, with one column for each role. #}
+{% macro dasy_select(kind, relation, rows=none) %}
+    {% set given = dasy.dasy_setting(kind) %}
     {% set options = {} if given is string else given %}
     {% set columns = dasy.dasy_match_columns(kind, relation, options) %}
     {% set roles = {} %}
@@ -96,7 +87,7 @@
             {% endfor -%}
         ), '') as unreadable,
         {{ dasy.dasy_geometry(roles, options.get('crs')) }} as geom
-    from {{ columns[0].relation }}
+    from {{ rows or columns[0].relation }}
 {% endmacro %}
 
 

@@ -4,6 +4,10 @@ with blocks as (
     where population is not null
 ),
 
+runs as (
+    select * from {{ ref('dasy__runs') }}
+),
+
 placed as (
     select
         block_id,
@@ -16,11 +20,11 @@ select blocks.block_id
 from blocks
 left join placed on blocks.block_id = placed.block_id
 where
-    (select runs.is_conserving from {{ ref('dasy__runs') }} as runs where runs.is_current)
+    (select runs.is_conserving from runs where runs.is_current)
     and (
         abs(coalesce(placed.population, 0) + blocks.unallocated_population - blocks.population)
         <= 1e-6
     ) is not true
 union all
 select 'no block was tested' as block_id
-where not exists (select 1 from blocks)
+where not exists (select 1 from blocks) and {{ not flags.EMPTY }}

@@ -7,15 +7,15 @@ expected as (
     select
         least(
             (select count(*) from neighbors),
-            coalesce(nullif(runs.settings ->> 'neighbors', 'auto'), runs.model ->> 'neighbors')::int
+            coalesce(nullif(settings ->> 'neighbors', 'auto'), model ->> 'neighbors')::int
         ) as size
-    from {{ ref('dasy__runs') }} as runs
-    where runs.is_current
+    from {{ ref('dasy__runs') }}
+    where is_current
 )
 
-select neighbors.block_key
+select neighbors.block_number
 from neighbors
 cross join expected
 where
-    neighbors.neighbor_keys[1] <> neighbors.block_key
-    or expected.size <> (select count(distinct key) from unnest(neighbors.neighbor_keys) as key)
+    neighbors.neighbor_numbers[1] <> neighbors.block_number
+    or expected.size <> (select count(distinct key) from unnest(neighbors.neighbor_numbers) as key)

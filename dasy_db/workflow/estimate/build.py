@@ -1,21 +1,36 @@
-"""dbt's models and Python's steps, taking turns under one claim."""
+"""dbt's models, with Python's two steps among them, under one claim."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from dasy_db.database.claim import step
+from psycopg.types.json import Jsonb
+
 from dasy_db.database.connection import Database
 from dasy_db.database.dbt import Dbt
+from dasy_db.database.steps import Step
 from dasy_db.progress import Progress
 from dasy_db.settings import Settings
-from dasy_db.workflow.estimate import study
-from dasy_db.workflow.estimate.fitting import Fitter
 from dasy_db.workflow.estimate.variables import dbt_vars
 
-PLAN = ["int_dasy__neighbors", "int_dasy__fit_plan"]
-CHECKS = ["fct_dasy__result_checks", "fct_dasy__findings"]
-PUBLICATION = ["dasy__publication", "dasy__point_index", "dasy__outline_index"]
+if TYPE_CHECKING:
+    from dasy_db.workflow.estimate.fitting import Fitter
 
+STUDY = [
+    "stg_dasy__blocks",
+    "int_dasy__classes",
+    "int_dasy__class_counts",
+    "int_dasy__placement_checks",
+    "int_dasy__class_sizes",
+    "int_dasy__strata",
+    "int_dasy__households",
+]
+CHECKS = ["fct_dasy__result_checks", "fct_dasy__findings"]
+PUBLICATION = ["dasy__publication", "dasy__shape_indexes"]
+
+_PLACING = "Classifying and placing parcels"
+_SHARING = "Sharing out people"
 _FIT_SETTINGS = {"method", "neighbors", "kernel", "weights", "regions", "ecosystems", "scale"}
 
 
@@ -33,46 +48,89 @@ class Build:
         progress: Progress,
     ) -> None:
         self.database = database
-        self._unused = _unused_models(variables)
-        self.dbt = Dbt(database, variables, self._unused, full_refresh, progress)
+        self._key, self._progress = variables["dasy_run_key"], progress
+        unused = _unused_models(variables)
+        self._study = [model for model in STUDY if model not in unused]
+        self.dbt = Dbt(database, variables, unused, full_refresh, progress)
 
-    def summarise(self, meanwhile: list[str]) -> None:
+    def summarise(self) -> None:
         """Build the sums by block that a study is read from."""
-        self.dbt.build("Classifying and placing parcels", [*study.MODELS, *meanwhile])
+        self.dbt.build(_PLACING, self._study)
 
-    def fit(self, fitter: Fitter) -> None:
-        """Build everything up to the coefficients. The plan waits for any choice that it needs."""
-        is_choosing = "auto" in (fitter.settings.method, fitter.settings.neighbors)
-        self.summarise(["fct_dasy__block_shapes", *([] if is_choosing else PLAN)])
-        recipe = fitter.settings.model_dump_json(include=_FIT_SETTINGS)
-        self.dbt.variables["dasy_model"] = self._step("python_model", [], recipe, fitter.fit_model)
-        if is_choosing:
-            self.dbt.build("Finding neighbours", PLAN)
-        self.solve("", fitter.solve)
+    def run(self, settings: Settings, models: list[str]) -> None:
+        """Build `models` in one start of dbt, or in two if the models must wait for `auto`."""
 
-    def solve(self, recipe: str, write_solutions: Callable[[], None]) -> None:
-        self._step("python_solver", PLAN, recipe, write_solutions)
+        # SciPy takes half a second to import, which is best spent while dbt waits for the server.
+        fitting = "dasy_db.workflow.estimate.fitting"
+
+        def warm_up() -> str:
+            import_module(fitting)
+            return _PLACING
+
+        @cache
+        def fitter() -> "Fitter":
+            found: Fitter = import_module(fitting).Fitter(self.database, settings, self._progress)
+            return found
+
+        @cache
+        def fit() -> None:
+            recipe = settings.model_dump_json(include={*_FIT_SETTINGS, "refit_share"})
+            self.store_fit(recipe, lambda: fitter().current_model(), may_keep=not settings.refit)
+
+        def fit_and_solve() -> str:
+            fit()
+            model = self.database.value("select dasy_store.fitted_model()")
+            method = model.get("method", settings.method)
+            if method == "local":
+                self._solve_locally(lambda wanted: fitter().solve_locally(wanted))
+            elif method in ("regions", "ecosystem"):
+                self.store_solutions("", lambda: fitter().solve_strata(model))
+            return _SHARING
+
+        if "auto" in (settings.method, settings.neighbors):
+            self.summarise()
+            fit()
+        before = {"stg_dasy__blocks": warm_up, "int_dasy__fit": fit_and_solve}
+        self.dbt.build(_PLACING, models, before)
 
     def finish(self, models: list[str]) -> None:
-        self.dbt.build("Sharing out people", models)
+        """Build `models`, once Python's steps are done."""
+        self.dbt.build(_SHARING, models)
 
-    def _step(self, name: str, parents: list[str], recipe: str, work: Callable[[], Any]) -> Any:
-        key = self.dbt.variables["dasy_run_key"]
-        read = [model for model in study.MODELS if model not in self._unused]
-        return step(self.database, key, name, read + parents, recipe, work)
+    def store_fit(self, recipe: str, fit: Callable[[], Any], may_keep: bool = True) -> None:
+        """Hand dbt the fit of the whole study, unless it has that for this study and `recipe`."""
+
+        def write(wanted: str) -> None:
+            self.database.execute("insert into dasy_store.python_fit values (%s)", [Jsonb(fit())])
+
+        step = Step("python_fit", self._study, recipe, may_keep=may_keep)
+        step.build(self.database, self._key, write)
+
+    def store_solutions(self, recipe: str, write: Callable[[], None]) -> None:
+        step = Step("solutions", [*self._study, "python_fit"], recipe)
+        step.build(self.database, self._key, lambda wanted: write())
+
+    def _solve_locally(self, write: Callable[[str], None]) -> None:
+        """In place of int_dasy__local_fits, and from the same parents."""
+        names = ("classes", "class_counts", "neighbors")
+        parents = [f"int_dasy__{name}" for name in names]
+        step = Step("solutions", parents, "", "blocks", of_neighbors="int_dasy__class_counts")
+        step.build(self.database, self._key, write)
 
 
 def _unused_models(variables: Mapping[str, Any]) -> list[str]:
-    """Those of other methods and the SQL solver. Each would take a tenth of a second."""
+    """Those that these settings never read, and the SQL solver's. Each would take some time."""
+    method = variables["dasy_method"]
     by_method = {
-        "calibrated": ["class_sizes", "rates", "pools"],
-        "ecosystem": ["ecosystems"],
-        "household": [
-            *("survey", "block_pumas", "survey_checks"),
-            *("dwellings", "households", "household_blocks"),
-        ],
+        "local": ["block_centres", "neighbors"],
+        "calibrated": ["class_sizes", "pools"],
+        "household": ["block_pumas", "survey_checks", "households"],
     }
-    used = by_method if variables["dasy_method"] == "auto" else [variables["dasy_method"]]
-    names = [name for method, own in by_method.items() if method not in used for name in own]
-    names += [] if "dasy_regions" in variables else ["regions"]
-    return [f"int_dasy__{name}" for name in [*names, "normal_equations"]]
+    names = [
+        name for other, own in by_method.items() if method not in (other, "auto") for name in own
+    ]
+    names += ["new_fits", "study_fits", "local_fits"]
+    names += ["block_fits"] * (method in ("calibrated", "household"))
+    names += ["strata"] * ("dasy_regions" not in variables)
+    has_areas = variables["dasy_exclude_areas"] or "dasy_regions" in variables
+    return [f"int_dasy__{name}" for name in names] + ["stg_dasy__areas"] * (not has_areas)

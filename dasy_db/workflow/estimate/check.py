@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from psycopg.types.json import Jsonb
 
-from dasy_db.database.claim import built_steps, claimed
+from dasy_db.database.claim import claimed
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
+from dasy_db.database.steps import built_steps
 from dasy_db.errors import CheckError, InputError, ShrinkError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings, Source
 from dasy_db.workflow.estimate.build import CHECKS, Build, run_variables
-from dasy_db.workflow.estimate.fitting import Fitter
 from dasy_db.workflow.estimate.summary import Finding, read_findings
 
 
@@ -48,10 +48,7 @@ def check(settings: Settings | None = None, *, progress: Progress = silent) -> C
         sources = {"parcels": settings.parcels, "blocks": settings.blocks}
         report = CheckReport({kind: _columns(database, kind, s) for kind, s in sources.items()})
         try:
-            # A full refresh, so that the report covers every parcel and not just the changed.
-            build = Build(database, run_variables(settings, key), True, progress)
-            build.fit(Fitter(database, settings, progress))
-            build.finish(CHECKS)
+            Build(database, run_variables(settings, key), False, progress).run(settings, CHECKS)
         except (InputError, ShrinkError, CheckError) as error:
             report.problem, report.exit_code = str(error), error.exit_code
         _describe(database, report)
@@ -81,10 +78,13 @@ def source_columns(database: Database, kind: str, source: Source) -> dict[str, s
 
 def _describe(database: Database, report: CheckReport) -> None:
     built = built_steps(database)
-    if "stg_dasy__extents" in built:
-        report.extents = database.column(
-            "select description from dasy_build.stg_dasy__extents order by table_name desc, srid"
+    if "stg_dasy__parcel_groups" in built:
+        report.extents += database.column(
+            "select dasy_store.describe_extent('parcels', st_extent(extent), srid)"
+            " from dasy_build.stg_dasy__parcel_groups where srid >= 0 group by srid order by srid"
         )
+    if "stg_dasy__crs" in built:
+        report.extents += database.column("select unnest(extents) from dasy_build.stg_dasy__crs")
     if "int_dasy__codes" in built:
         report.classes = _counted(database, "property_class")
         report.unknown_codes = _counted(database, "unnest(unknown_codes)")

@@ -9,8 +9,8 @@ import numpy as np
 
 from dasy_db.database import matrices
 from dasy_db.database.connection import Database
-from dasy_db.numerics import methods
-from dasy_db.numerics.calibrated import calibrate
+from dasy_db.numerics import drift, methods
+from dasy_db.numerics.calibrated import Calibration, calibrate
 from dasy_db.numerics.fits import bisquare
 from dasy_db.numerics.intervals import Estimates
 from dasy_db.numerics.study import Rows, Study, ratio
@@ -18,6 +18,7 @@ from dasy_db.numerics.validation import FEWEST_BLOCKS, Trial
 from dasy_db.numerics.zones import find_zones
 from dasy_db.progress import Progress
 from dasy_db.settings import Settings
+from dasy_db.workflow.estimate.kept import KeptFit, read_kept_fit
 from dasy_db.workflow.estimate.study import KeyedStudy, read_study
 
 # In the order that `auto` prefers them, where they tie.
@@ -104,6 +105,8 @@ class Fitter:
             model["validation"] = {"fitted_on": self.zones[1], "ranking": ranking}
         if not len(self.study):
             return model
+        model["blocks"] = len(self.study)
+        model["global_coefficients"] = self.by_class(self.study.problem.fit_all())
         if name == "calibrated":
             model |= calibrate(self.study).as_json(self.study)
         elif name == "local" and self.settings.neighbors == "auto":
@@ -121,27 +124,53 @@ class Fitter:
             model["interval"] = asdict(interval)
         return model
 
-    def solve(self) -> None:
-        """Solve the fits that int_dasy__fit_plan asks for, and write their coefficients back."""
-        database = self.database
-        matrices.clear_solutions(database)
-        if not database.value("select exists (select from dasy_build.int_dasy__fit_plan)"):
-            return
-        problem, row_of = self.study.problem, self.keyed.row_of
-        strata = database.execute(
-            "select fit_key, array_agg(block_key order by block_key)"
-            " from dasy_build.int_dasy__fit_plan where fit_key < 0 group by fit_key"
-        )
-        fits = {0: problem.fit_all()} | {key: problem.fit_all(row_of[b]) for key, b in strata}
-        matrices.write_solutions(database, np.array(list(fits)), np.array(list(fits.values())))
+    def current_model(self) -> dict[str, Any]:
+        """The published run's model while it is not stale, else a new one."""
+        kept = read_kept_fit(self.database, self.keyed)
+        return kept.model if kept and self.may_keep(kept) else self.fit_model()
 
-        done, total = 0, matrices.count_unsolved(database)
-        size = problem.batch_size(self._local.neighbors or max(methods.NEIGHBOR_CHOICES))
-        for keys, neighbors, distances in matrices.read_neighbors(database, size):
+    def may_keep(self, kept: KeptFit) -> bool:
+        """Whether a new fit would change too little to be worth moving every county's people."""
+        study, model, share = self.study, kept.model, self.settings.refit_share
+        by_class = model["global_coefficients"]
+        if by_class.keys() != {found.name for found in study.classes}:
+            return False
+        # Intervals and validation move no one, but they are of the blocks that they were made on.
+        if drift.is_resized(model["blocks"], len(study), share):
+            return False
+        name = model.get("method", self.settings.method)
+        if name == "calibrated":
+            old = Calibration.from_json(model, study)
+            found = drift.of_rates(study, old, calibrate(study, shrinkage=old.shrinkage))
+        elif kept.by_block is not None:
+            found = drift.of_coefficients(study, kept.by_block, self._strata_coefficients(name))
+        else:
+            old_fit = np.array([by_class[found.name] for found in study.classes])
+            found = drift.of_coefficients(study, old_fit, study.problem.fit_all())
+        return found.is_within(share)
+
+    def solve_locally(self, wanted: str) -> None:
+        """Solve equation 7 for each block that meets a condition, and write its coefficients."""
+        problem, row_of = self.study.problem, self.keyed.row_of
+        total = self.database.value(
+            f"select count(*) from dasy_build.int_dasy__neighbors where {wanted}"
+        )
+        done, size = 0, problem.batch_size(self._local.neighbors or max(methods.NEIGHBOR_CHOICES))
+        for keys, neighbors, distances in matrices.read_neighbors(self.database, wanted, size):
             weights = None if distances is None else bisquare(distances)
-            matrices.write_solutions(database, keys, problem.fit_each(row_of[neighbors], weights))
+            fits = problem.fit_each(row_of[neighbors], weights)
+            matrices.write_solutions(self.database, keys, fits)
             done += len(keys)
             self.progress("Fitting", done, total)
+
+    def solve_strata(self, model: dict[str, Any]) -> None:
+        """Write each block's coefficients: the published ones, if `model` is the published fit."""
+        kept = read_kept_fit(self.database, self.keyed)
+        if kept and kept.model == model and kept.by_block is not None:
+            fits = kept.by_block
+        else:
+            fits = self._strata_coefficients(model.get("method", self.settings.method))
+        matrices.write_solutions(self.database, np.flatnonzero(self.keyed.row_of >= 0), fits)
 
     def by_class(self, values: matrices.Floats) -> dict[str, float]:
         return {c.name: value for c, value in zip(self.study.classes, values.tolist(), strict=True)}
@@ -151,6 +180,11 @@ class Fitter:
         neighbors = self.settings.neighbors
         has_kernel = self.settings.kernel == "bisquare"
         return methods.Local(None if neighbors == "auto" else neighbors, has_kernel)
+
+    def _strata_coefficients(self, name: str) -> matrices.Floats:
+        method = self.method(name)
+        assert isinstance(method, methods.Stratified)
+        return method.coefficients(self.study)
 
     def _estimate(self, name: str) -> Estimates:
         assert self.trial

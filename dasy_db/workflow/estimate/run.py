@@ -6,7 +6,6 @@ from dasy_db.errors import InputError
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.workflow.estimate.build import PUBLICATION, Build, run_variables
-from dasy_db.workflow.estimate.fitting import Fitter
 from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 
 
@@ -15,17 +14,18 @@ def run(
     *,
     allow_shrink: bool = False,
     full_refresh: bool = False,
+    refit: bool = False,
     progress: Progress = silent,
 ) -> RunSummary:
     """Build, check and publish a result. If anything fails, the published one stays as it was.
 
-    Only what has changed is worked out again, unless `full_refresh`. The result is the same.
+    Only what has changed is worked out again, unless `full_refresh`. The fit of the whole study
+    is kept until it is stale, unless `full_refresh` or `refit`.
     """
-    settings = settings or Settings.read()
+    settings = (settings or Settings.read()).override(refit=refit or None)
     if settings.servers:
         raise InputError("The settings list several servers. Call dasy_db.run_servers for those.")
     with connect_ready(settings) as database, claimed(database) as key:
         build = Build(database, run_variables(settings, key, allow_shrink), full_refresh, progress)
-        build.fit(Fitter(database, settings, progress))
-        build.finish(PUBLICATION)
+        build.run(settings, PUBLICATION)
         return current_summary(database)

@@ -5,34 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from dasy_db.database.claim import built_steps
 from dasy_db.database.connection import Database
 from dasy_db.database.matrices import Floats, read_columns
+from dasy_db.database.steps import built_steps
 from dasy_db.numerics.study import PropertyClass, Rows, SizeClass, Sizes, Study
-
-MODELS = [
-    "stg_dasy__blocks",
-    "int_dasy__classes",
-    "int_dasy__class_counts",
-    "int_dasy__placement_checks",
-    "int_dasy__class_sizes",
-    "int_dasy__regions",
-    "int_dasy__household_blocks",
-]
 
 _BLOCKS = """
     from dasy_build.int_dasy__class_counts as counts
-    inner join dasy_build.stg_dasy__blocks as blocks using (block_key)
+    inner join dasy_build.stg_dasy__blocks as blocks using (block_number)
     where is_fitted
-    order by block_key
+    order by block_number
 """
 _BLOCK_COLUMNS = {
-    "key": "block_key",
+    "key": "block_number",
     "x": "st_x(centre)",
     "y": "st_y(centre)",
     "population": "blocks.population",
     "housing_units": "housing_units",
-    "occupied_units": "occupied_units",
+    "occupied_units": "blocks.occupied_units",
     "group_quarters": "group_quarters",
     "parcels": "parcel_count",
     "improved": "improved_count",
@@ -43,9 +33,10 @@ _SIZE_CLASSES = """
         select
             *,
             dense_rank() over (order by property_class, fine_class, size_basis) - 1 as size_class
-        from (select distinct codes_key, size_basis from dasy_build.int_dasy__class_sizes) as used
-        inner join dasy_build.int_dasy__codes using (codes_key)
-        inner join dasy_build.int_dasy__classes using (property_class)
+        from (
+            select distinct class_key, fine_class, size_basis from dasy_build.int_dasy__class_sizes
+        ) as used
+        inner join dasy_build.int_dasy__classes using (class_key)
     )
 """
 _SUMS = [
@@ -57,7 +48,7 @@ _NO_SIZES = Sizes([], np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros((0, l
 
 @dataclass(frozen=True)
 class KeyedStudy:
-    """A study, with its blocks' ids, and the row of each `block_key`."""
+    """A study, with its blocks' ids, and the row of each `block_number`."""
 
     study: Study
     ids: list[str]
@@ -77,7 +68,7 @@ def read_study(database: Database) -> KeyedStudy:
     classes = [PropertyClass(*row) for row in database.execute(f"{query} order by class_key")]
     block, place, count = read_columns(
         database,
-        ["block_key", "place - 1", "count"],
+        ["block_number", "place - 1", "count"],
         "from dasy_build.int_dasy__class_counts,"
         " unnest(parcels) with ordinality as _ (count, place) where is_fitted and count > 0",
     )
@@ -85,20 +76,23 @@ def read_study(database: Database) -> KeyedStudy:
     built = built_steps(database)
 
     def optional(model: str, names: list[str]) -> Floats:
-        """Columns of a model by block, with 0 for a block that it lacks or if it was not built."""
+        """Sums over a model's rows by block, with 0 for a block that it lacks or if it was not built."""
         table = np.zeros((len(names), len(row_of)))
         if model in built:
-            key, *found = read_columns(database, ["block_key", *names], f"from dasy_build.{model}")
+            rows = f"from dasy_build.{model} group by block_number"
+            key, *found = read_columns(
+                database, ["block_number", *(f"sum({n})" for n in names)], rows
+            )
             table[:, key.astype(np.intp)] = found
         return table[:, keys]
 
-    predicted, squares = optional("int_dasy__household_blocks", ["people", "squares"])
+    predicted, squares = optional("int_dasy__households", ["people", "people ^ 2"])
     study = Study(
         classes=classes,
         counts=sparse.csr_array((count, cells), shape=(len(keys), len(classes))),
         sizes=_read_sizes(database, row_of) if "int_dasy__class_sizes" in built else _NO_SIZES,
         centres=np.column_stack([columns.pop("x"), columns.pop("y")]),
-        region=optional("int_dasy__regions", ["region"])[0].astype(np.intp),
+        region=optional("int_dasy__strata", ["stratum"])[0].astype(np.intp),
         predicted=predicted,
         predicted_squares=squares,
         **columns,
@@ -114,10 +108,10 @@ def _read_sizes(database: Database, row_of: Rows) -> Sizes:
     )
     values = read_columns(
         database,
-        ["block_key", "size_class", *_SUMS],
+        ["block_number", "size_class", *_SUMS],
         f"from dasy_build.int_dasy__class_sizes"
-        f" inner join ({_SIZE_CLASSES} table size_classes) as _ using (codes_key, size_basis)"
-        " order by block_key, codes_key, size_basis",
+        f" inner join ({_SIZE_CLASSES} table size_classes) as _"
+        " using (class_key, fine_class, size_basis) order by block_number, size_class",
     )
     block, size_class = row_of[values[0].astype(np.intp)], values[1].astype(np.intp)
     fitted = block >= 0

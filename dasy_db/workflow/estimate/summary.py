@@ -6,6 +6,11 @@ from typing import Any
 
 from dasy_db.database.connection import Database
 
+_FITTED_IN = """
+    with fits as (select run_id, is_current, model - array['run_id', 'batch'] as fit from dasy.runs)
+    select min(run_id) from fits where fit <> '{}' and fit = (select fit from fits where is_current)
+"""
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -25,6 +30,7 @@ class RunSummary:
 
     `validation` ranks the method against area weighting, and if `auto` chose it against the others.
     `interval` says how the 90% intervals did. Both need enough blocks, and Python.
+    `fitted_in` is the first run that had Python's fit of the whole study as this one has it.
     """
 
     run_id: int
@@ -48,6 +54,7 @@ class RunSummary:
     seconds: float
     schema: str
     findings: list[Finding]
+    fitted_in: int | None = None
 
 
 def current_summary(database: Database) -> RunSummary:
@@ -61,6 +68,7 @@ def current_summary(database: Database) -> RunSummary:
     row["is_chosen"] = row["settings"]["method"] == "auto"
     if row["settings"]["neighbors"] != "auto":
         row["neighbors"] = row["settings"]["neighbors"] if row["method"] == "local" else None
+    row["fitted_in"] = database.value(_FITTED_IN) if row["solver"] == "python" else None
     row |= {"schema": database.schema, "findings": read_findings(database, "dasy.findings")}
     return RunSummary(**{field.name: row[field.name] for field in fields(RunSummary)})
 

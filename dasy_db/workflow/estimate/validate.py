@@ -48,7 +48,7 @@ def validate(
     settings = (settings or Settings.read()).override(method="auto")
 
     with connect_ready(settings) as database, claimed(database, outcome="validated") as key:
-        Build(database, run_variables(settings, key), False, progress).summarise(meanwhile=[])
+        Build(database, run_variables(settings, key), False, progress).summarise()
         fitter = Fitter(database, settings, progress)
         if not (trial := fitter.trial):
             raise InputError(

@@ -97,9 +97,9 @@ def diff(
         population_after=new["population"],
         **totals[0],
         settings={
-            name: (old["settings"].get(name), value)
+            name: (old["settings"][name], value)
             for name, value in new["settings"].items()
-            if old["settings"].get(name) != value
+            if old["settings"].get(name, value) != value
         },
         largest=[ParcelChange(**row) for row in largest],
     )

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from dasy_db.database.schema import connect_ready
 from dasy_db.errors import DasyError, InputError
 from dasy_db.numerics.joining import join
 from dasy_db.numerics.methods import LeastSquares
+from dasy_db.numerics.study import Rows, Study
 from dasy_db.progress import Progress, silent
 from dasy_db.settings import Settings
 from dasy_db.workflow import workers
 from dasy_db.workflow.estimate.build import run_variables
 from dasy_db.workflow.estimate.fitting import Fitter
+from dasy_db.workflow.estimate.kept import KeptFit
 from dasy_db.workflow.estimate.study import KeyedStudy
 from dasy_db.workflow.estimate.summary import RunSummary, current_summary
 from dasy_db.workflow.servers import tasks
@@ -44,13 +46,14 @@ def run_servers(
     scheduler: str | None = None,
     allow_shrink: bool = False,
     full_refresh: bool = False,
+    refit: bool = False,
     progress: Progress = silent,
 ) -> ServersSummary:
     """Run on the settings' `servers`: from the workers of a Dask `scheduler`, else one by one.
 
     None publishes until all have passed their checks. If publishing is cut short, run again.
     """
-    settings = settings or Settings.read()
+    settings = (settings or Settings.read()).override(refit=refit or None)
     if not settings.servers:
         raise InputError("There are no servers to spread the run over. List them in dasy.toml.")
     if settings.method == "household":
@@ -66,7 +69,8 @@ def run_servers(
 
     # This process holds every server's lock, so that they all end with it.
     with ExitStack() as stack:
-        variables = run_variables(settings, "", allow_shrink) | {"dasy_is_part": True}
+        variables = run_variables(settings, "", allow_shrink)
+        variables |= {"dasy_is_part": True, "dasy_batch": str(uuid.uuid4())}
         databases, todo = [], []
         for number, server in enumerate(settings.each_server(), start=1):
             with named(number), ExitStack() as opening:
@@ -109,22 +113,41 @@ def _with_fits(
         whole = replace(whole, region=1 + np.unique(prefixes, return_inverse=True)[1])
 
     keyed = KeyedStudy(whole, ids[order].tolist(), order)
-    model: dict[str, Any] = Fitter(database, settings, progress, keyed).fit_model()
+    fitter, kept = Fitter(database, settings, progress, keyed), _kept_fit(summaries, whole, order)
+    kept = kept if kept and fitter.may_keep(kept) else None
+    model = kept.model if kept else fitter.fit_model()
     chosen = settings.override(method=model.get("method"), neighbors=model.get("neighbors"))
     method = Fitter(database, chosen, progress, keyed).method(chosen.method)
-    model["batch"] = str(uuid.uuid4())
-    todo = [replace(task, variables=task.variables | {"dasy_model": model}) for task in todo]
+    todo = [replace(task, model=model) for task in todo]
     if not isinstance(method, LeastSquares):
         return todo
 
     progress("Fitting")
-    overall, by_block = whole.problem.fit_all(), method.coefficients(whole)[np.argsort(order)]
+    fits = kept.by_block if kept and kept.by_block is not None else method.coefficients(whole)
     cuts = np.cumsum([len(summary.keyed.ids) for summary in summaries])[:-1]
-    for n, (summary, own) in enumerate(zip(summaries, np.split(by_block, cuts), strict=True)):
-        keys = np.append(0, np.flatnonzero(summary.keyed.row_of >= 0))
-        columns = [whole.classes.index(found) for found in summary.keyed.study.classes]
-        todo[n] = replace(todo[n], solutions=(keys, np.vstack([overall, own])[:, columns]))
+    for n, own in enumerate(np.split(fits[np.argsort(order)], cuts)):
+        part = summaries[n].keyed
+        numbers = np.flatnonzero(part.row_of >= 0)
+        todo[n] = replace(todo[n], solutions=(numbers, own[:, _columns(whole, part.study)]))
     return todo
+
+
+def _kept_fit(summaries: Sequence[Summary], whole: Study, order: Rows) -> KeptFit | None:
+    """The fit that every server has published, if there is one."""
+    fits = [summary.kept for summary in summaries if summary.kept]
+    if len(fits) < len(summaries) or any(fit.model != fits[0].model for fit in fits):
+        return None
+    if fits[0].by_block is None:
+        return fits[0]
+    parts = [np.zeros((len(summary.keyed.ids), len(whole.classes))) for summary in summaries]
+    for part, summary, fit in zip(parts, summaries, fits, strict=True):
+        part[:, _columns(whole, summary.keyed.study)] = fit.by_block
+    return KeptFit(fits[0].model, np.vstack(parts)[order])
+
+
+def _columns(whole: Study, part: Study) -> list[int]:
+    """Where one server's classes are among those of all."""
+    return [whole.classes.index(found) for found in part.classes]
 
 
 def _check_parts(summaries: Sequence[Summary], settings: Settings, database: Database) -> None:

@@ -1,6 +1,7 @@
 """What a worker does on one server. Each task may be done twice, as after a worker is lost."""
 
 import hashlib
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,21 +10,26 @@ from typing import Any
 from dasy_db.database import matrices
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
+from dasy_db.database.steps import built_steps
 from dasy_db.errors import DasyError
 from dasy_db.progress import silent
 from dasy_db.settings import Settings
 from dasy_db.workflow.estimate import study
-from dasy_db.workflow.estimate.build import CHECKS, PLAN, PUBLICATION, Build
+from dasy_db.workflow.estimate.build import CHECKS, PUBLICATION, STUDY, Build
+from dasy_db.workflow.estimate.kept import KeptFit, read_kept_fit
+
+_READY = [*CHECKS, "dasy__shapes"]
 
 
 @dataclass(frozen=True)
 class Task:
-    """`variables` are dbt's. `solutions` are the keys and coefficients of the server's fits."""
+    """`variables` are dbt's. `solutions` are the numbers and coefficients of its blocks."""
 
     number: int
     server: Settings
     variables: dict[str, Any] = field(repr=False)
     full_refresh: bool = False
+    model: dict[str, Any] = field(default_factory=dict, repr=False)
     solutions: tuple[matrices.Keys, matrices.Floats] | None = field(default=None, repr=False)
 
 
@@ -32,6 +38,7 @@ class Summary:
     """All that leaves a server: sums by block, and what must agree between servers."""
 
     keyed: study.KeyedStudy
+    kept: KeptFit | None
     unfitted_ids: list[str]
     distance_srid: int | None
 
@@ -47,27 +54,26 @@ def named(number: int) -> Iterator[None]:
 
 def summarise(task: Task) -> Summary:
     with _building(task, after=[]) as build:
-        build.summarise(meanwhile=["fct_dasy__block_shapes"])
+        build.summarise()
         return _summary(build.database)
 
 
 def check(task: Task) -> None:
     """Build the result with the coefficients that were fitted across servers, and check it."""
-    with _building(task, after=study.MODELS) as build:
-
-        def write() -> None:
-            matrices.clear_solutions(build.database)
-            if task.solutions:
-                matrices.write_solutions(build.database, *task.solutions)
-
-        build.dbt.build("Planning", PLAN)
-        content = b"".join(part.tobytes() for part in task.solutions or ())
-        build.solve(hashlib.sha256(content).hexdigest(), write)
-        build.finish(CHECKS)
+    with _building(task, after=STUDY) as build:
+        build.store_fit(json.dumps(task.model), lambda: task.model)
+        if solutions := task.solutions:
+            build.store_solutions(
+                hashlib.sha256(b"".join(part.tobytes() for part in solutions)).hexdigest(),
+                lambda: matrices.write_solutions(build.database, *solutions),
+            )
+        build.finish(_READY)
 
 
 def publish(task: Task) -> None:
-    with _building(task, after=CHECKS) as build:
+    with _building(task, after=_READY) as build:
+        is_published = "dasy__publication" in built_steps(build.database)
+        build.dbt.assume_built(["dasy__publication"] * is_published)
         build.finish(PUBLICATION)
 
 
@@ -80,8 +86,10 @@ def _building(task: Task, after: list[str]) -> Iterator[Build]:
 
 
 def _summary(database: Database) -> Summary:
+    keyed = study.read_study(database)
     return Summary(
-        keyed=study.read_study(database),
+        keyed=keyed,
+        kept=read_kept_fit(database, keyed),
         unfitted_ids=database.column(
             "select block_id from dasy_build.stg_dasy__blocks"
             " where population is null or is_excluded"

@@ -1,3 +1,3 @@
 -- depends_on: {{ ref('dasy__publication') }}
--- depends_on: {{ ref('dasy__point_index') }}, {{ ref('dasy__outline_index') }}
+-- depends_on: {{ ref('dasy__shape_indexes') }}
 select * from {{ this }}

@@ -1,5 +1,5 @@
-{{ config(meta={'always': true, 'fingerprint': true}) }}
--- depends_on: {{ ref('stg_dasy__run') }}
+{{ config(meta={'always': true, 'index': 'gist (geom)'}) }}
+-- depends_on: {{ ref('stg_dasy__source_checks') }}
 {% set settings = dasy.dasy_settings() %}
 
 with areas (setting, geom) as (
@@ -18,10 +18,25 @@ with areas (setting, geom) as (
             {% endif %}
         {% endfor %}
     {% endfor %}
+),
+
+transformed as (
+    select
+        setting,
+        st_transform({{ dasy.dasy_flatten('geom') }}, {{ dasy.dasy_block_srid() }}) as geom,
+        row_number() over (partition by setting order by geom, geom::text)::integer as region
+    from areas
+    where not st_isempty(geom)
 )
 
 select
-    setting,
-    {{ dasy.dasy_flatten('geom') }} as geom
-from areas
-where not st_isempty(geom)
+    region,
+    st_makevalid(geom) as geom
+from transformed
+where setting = 'regions'
+union all
+select
+    null as region,
+    st_subdivide(st_union(st_makevalid(geom, 'method=structure')), 128) as geom
+from transformed
+where setting = 'exclude_areas'

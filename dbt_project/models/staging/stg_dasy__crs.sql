@@ -1,12 +1,9 @@
-{{ config(meta={'fingerprint': true}) }}
--- depends_on: {{ ref('stg_dasy__source_checks') }}
 with extents as (
-    select * from {{ ref('stg_dasy__extents') }}
+    {{ dasy.dasy_extents('blocks', ref('stg_dasy__block_rows'), 'st_srid(geom)', 'geom') }}
 ),
 
 commonest as (
     select srid from extents
-    where table_name = 'blocks'
     order by row_count desc, srid asc
     limit 1
 ),
@@ -17,7 +14,6 @@ study_area as (
         st_centroid(st_extent(degrees)::geometry) as middle,
         min(st_ymin(degrees)) as south
     from extents
-    where table_name = 'blocks'
 ),
 
 fitting as (
@@ -40,4 +36,7 @@ select
         {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(dasy.dasy_setting('crs')) }}),
         (select srid from commonest where {{ dasy.dasy_store() }}.is_projected(srid)),
         (select srid from fitting)
-    ) as distance_srid
+    ) as distance_srid,
+    bool_or(degrees is null) as is_misplaced,
+    array_agg(description order by srid) as extents
+from extents

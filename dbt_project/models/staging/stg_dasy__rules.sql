@@ -1,4 +1,4 @@
--- depends_on: {{ ref('stg_dasy__run') }}
+{{ config(materialized='ephemeral') }}
 {% set settings = dasy.dasy_settings() %}
 
 with scheme as (

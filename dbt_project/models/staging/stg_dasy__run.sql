@@ -1,12 +1,16 @@
--- Building this model claims the run, so every other model descends from it.
-{{ config(meta={'always': true}) }}
+{{ config(materialized='dasy_start') }}
+-- Every other model descends from this one, and it descends from every input. So whatever selects
+-- an input's children selects a whole run.
 {% set settings = dasy.dasy_settings() %}
-{% for name in ['exclude_areas', 'regions'] if settings[name] is iterable %}
-    {% set areas = [] %}
-    {% for area in settings[name] %}
-        {% do areas.append('md5:' ~ local_md5(area) if area is string else area) %}
+{% do source('dasy_source', 'parcels') %}
+{% do source('dasy_source', 'block_rows') %}
+{% for given in [settings.parcels, settings.blocks] if given %}
+    {% do dasy.dasy_relation(given) %}
+{% endfor %}
+{% for areas in [settings.exclude_areas, settings.regions] if areas is iterable %}
+    {% for area in areas if area is mapping %}
+        {% do dasy.dasy_relation(area) %}
     {% endfor %}
-    {% do settings.update({name: areas}) %}
 {% endfor %}
 
-select {{ dasy.dasy_json(settings) }} as settings
+select true as has_begun

@@ -1,0 +1,67 @@
+{{ config(meta={'part': 'blocks'}) }}
+-- The share of a parcel that is excluded, or whose block has no count, is withheld from it.
+with parcels as (
+    select
+        *,
+        case
+            when class_key is null then 'not_a_parcel'
+            when block_number = 0 then 'no_block'
+            when is_excluded or is_block_excluded then 'excluded'
+            when not {{ dasy.dasy_needs_counts() }} or block_population = 0 then 'model'
+            when block_population is null then 'unknown_population'
+            else basis
+        end as allocation
+    from {{ ref('int_dasy__normalisation') }}
+    {{ dasy.dasy_fence() }}
+),
+
+allocated as (
+    select
+        *,
+        case
+            when class_key is null then 0
+            when allocation in ('model', 'global', 'improved', 'equal') then share
+        end as own_share,
+        case
+            when class_key is null then 0
+            when not {{ dasy.dasy_is_conserving() }} and allocation = 'model'
+                then coalesce(weight, 0)
+            when allocation in ('model', 'global', 'improved', 'equal') then population
+        end as people
+    from parcels
+    {{ dasy.dasy_fence() }}
+)
+
+select
+    parcel_key,
+    shape_key,
+    case
+        when class_key is null then 0
+        when allocation = 'model' then weight
+        when own_share is not null then used_weight
+    end as weight,
+    own_share as share,
+    people as population,
+    case when own_share is null then share else 0 end as withheld_share,
+    improvement_value,
+    -- The two terms of the variance in docs/methods.md, for one parcel.
+    people * greatest(1 - own_share, 0) as linear_variance,
+    people * people * greatest(1 - 2 * own_share + concentration, 0) as square_variance,
+    {% if dasy.dasy_setting('whole_people') %}
+        -- Rounding the running total is fair to small parcels, and keeps the block's sum.
+        (
+            floor(sum(people) over in_block + 0.5000001)
+            - floor(sum(people) over in_block - people + 0.5000001)
+        )::integer as whole_population,
+    {% else %}
+        null::integer as whole_population,
+    {% endif %}
+    block_number,
+    is_residential,
+    is_bare,
+    parcel_id,
+    block_id,
+    coalesce(property_class, 'NOT_PARCEL') as property_class,
+    allocation
+from allocated
+window in_block as (partition by block_number order by parcel_key)

@@ -1,0 +1,34 @@
+{{ config(materialized='ephemeral') }}
+-- Equation 5: a parcel's share of its block's weight is its share of the block's people.
+with parcels as (
+    select * from {{ dasy.dasy_parcel_weights() }}
+),
+
+blocks as (
+    select * from {{ ref('int_dasy__block_weights') }}
+),
+
+weighted as (
+    select
+        parcels.*,
+        blocks.block_id,
+        blocks.population as block_population,
+        blocks.is_excluded as is_block_excluded,
+        blocks.basis,
+        blocks.total_weight,
+        blocks.concentration,
+        case blocks.basis
+            when 'model' then parcels.weight
+            when 'global' then parcels.global_weight
+            when 'improved' then parcels.is_improved::integer
+            when 'equal' then 1
+        end as used_weight
+    from parcels
+    left join blocks on parcels.block_number = blocks.block_number
+)
+
+select
+    *,
+    used_weight / total_weight as share,
+    block_population * (used_weight / total_weight) as population
+from weighted

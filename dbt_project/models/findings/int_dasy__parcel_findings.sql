@@ -1,0 +1,84 @@
+{{ config(materialized='ephemeral') }}
+{% set households = ref('int_dasy__households') %}
+
+with parcels as (
+    select * from {{ ref('int_dasy__parcels') }}
+    where
+        is_repaired or is_ambiguous or copies > 1
+        or num_nonnulls(unreadable, placement_problem, unknown_codes) > 0
+),
+
+results as not materialized (
+    select * from {{ ref('fct_dasy__parcels') }}
+),
+
+blocks as not materialized (
+    select * from {{ ref('stg_dasy__blocks') }}
+),
+
+judged as (
+    select
+        results.*,
+        case
+            when results.allocation = 'not_a_parcel' then 'not_a_parcel'
+            when results.allocation = 'excluded' then 'excluded_parcel'
+            when results.is_bare
+                then case when results.population > 0 then 'people_on_unimproved_land' end
+            when results.is_residential and results.population = 0 and blocks.population > 0
+                then 'emptied_home'
+        end as kind
+    from results
+    left join blocks on results.block_number = blocks.block_number
+)
+
+select
+    problems.kind,
+    parcels.parcel_key as row_key,
+    parcels.block_number,
+    blocks.block_id,
+    parcels.parcel_id as row_id,
+    nullif(problems.detail, '') as detail,
+    null::double precision as population
+from parcels
+left join blocks on parcels.block_number = blocks.block_number
+cross join
+    lateral (
+        values
+        ('repaired_parcel', parcels.is_repaired, null),
+        ('unreadable_number', parcels.unreadable is not null, parcels.unreadable),
+        ('duplicate_parcel', parcels.copies > 1, parcels.copies || ' copies'),
+        ('missing_parcel_id', parcels.is_ambiguous and parcels.parcel_id is null, null),
+        ('repeated_parcel_id', parcels.is_ambiguous and parcels.parcel_id is not null, null),
+        (parcels.placement_problem, parcels.placement_problem is not null, parcels.given_block_id),
+        (
+            'unknown_code',
+            parcels.unknown_codes is not null,
+            array_to_string(parcels.unknown_codes, ', ')
+        )
+    ) as problems (kind, applies, detail)
+where problems.applies
+union all
+select
+    kind,
+    parcel_key as row_key,
+    block_number,
+    block_id,
+    parcel_id as row_id,
+    case when kind <> 'not_a_parcel' then property_class end as detail,
+    nullif(population, 0) as population
+from judged
+where kind is not null
+{% if dasy.dasy_chosen('method') == 'household' %}
+    union all
+    select
+        unnest(homes.problems) as kind,
+        results.parcel_key as row_key,
+        results.block_number,
+        results.block_id,
+        results.parcel_id as row_id,
+        null as detail,
+        results.population
+    from {{ households }} as homes
+    inner join results on homes.parcel_key = results.parcel_key
+    where homes.problems <> '{}'
+{% endif %}

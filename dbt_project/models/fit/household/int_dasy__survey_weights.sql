@@ -1,0 +1,9 @@
+{{ config(materialized='ephemeral') }}
+-- A parcel weighs the people that the survey predicts for its homes.
+select
+    parcels.*,
+    coalesce(homes.scaled_people, 0) as weight,
+    homes.people as prediction,
+    null::double precision as global_weight
+from {{ ref('int_dasy__parcels') }} as parcels
+left join {{ ref('int_dasy__households') }} as homes on parcels.parcel_key = homes.parcel_key

@@ -1,0 +1,51 @@
+{{ config(meta={'part': 'county', 'source': 'parcels'}) }}
+-- depends_on: {{ ref('stg_dasy__run') }}
+{% set settings = dasy.dasy_settings() %}
+{% set not_parcel_ids = settings.not_parcel_ids if settings.not_parcel_ids is not none else [
+    '[0-9]*[ _-]?(ROW|R/W|RIGHT[ -]OF[ -]WAY|GAP|OVERLAP|HYDRO|WATER|LAKE|RIVER|ROAD|RAIL|RAILROAD)'
+] %}
+{% set point = 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' %}
+{# The type bpchar ignores spaces, which is quicker than btrim. #}
+{% set id = "case when parcel_id::bpchar <> '' then parcel_id end" %}
+
+with parcels as (
+    {{ dasy.dasy_repaired(dasy.dasy_source_rows('parcels')) }}
+)
+
+select
+    coalesce({{ dasy.dasy_hash(id) }}, 0) as id_key,
+    row_digest,
+    case
+        when not st_isempty(shape)
+            then int8xor(geom_digest, {{ (settings.placement == 'inside') | int }})
+    end as shape_key,
+    case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
+    case when units >= 0 then units end as units,
+    case when bedrooms >= 0 then bedrooms end as bedrooms,
+    case when floor_area >= 0 then floor_area end as floor_area,
+    case
+        when
+            {{ not_parcel_ids | length > 0 }}
+            -- The default patterns all end in a letter, so an id that ends in a digit skips them.
+            and not ({{ settings.not_parcel_ids is none }} and ascii(right(parcel_id, 1)) between 48 and 57)
+            and btrim(parcel_id) ~* {{ dasy.dasy_text('^(?:' ~ not_parcel_ids | join('|') ~ ')$') }}
+            then null
+        else hash_record_extended(
+            row(property_class collate "C", aux_class collate "C", improvement_value > 0), 1
+        )
+    end as codes_key,
+    county_key,
+    coalesce(improvement_value > 0, false) as is_improved,
+    is_repaired,
+    {{ id }} collate "C" as parcel_id,
+    {{ dasy.dasy_schema('source') }}.block_id(block_id) collate "C" as given_block_id,
+    coalesce(property_class, '') collate "C" as class_codes,
+    coalesce(aux_class, '') collate "C" as aux_codes,
+    unit_type,
+    unreadable,
+    -- Repair can leave nothing.
+    case when not st_isempty(shape) then {{ point }}(shape) end as point,
+    {{ dasy.dasy_polygons('shape') }} as outline
+from parcels
+-- Neighbours end up together, which speeds every later join, the indexes, and queries by zone.
+order by point

@@ -1,0 +1,13 @@
+-- Tells a table from one of the same name that was emptied, made anew or restored from a dump.
+create or replace function dasy_store.stamp(built regclass)
+returns text
+language plpgsql
+strict
+as $$
+declare
+    has_rows boolean;
+begin
+    execute format('select exists (select from %s)', built) into has_rows;
+    return concat_ws(' ', built::oid, pg_relation_filenode(built), has_rows);
+end;
+$$;

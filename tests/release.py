@@ -1,0 +1,34 @@
+"""Earlier releases, installed from git's history and run as their users run them."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+# The commit that made each format of the database.
+FORMATS = {1: "3ce0672"}
+
+
+class Release:
+    def __init__(self, commit, folder):
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            pytest.skip(f"This copy lacks git's history, and with it the commit {commit}")
+        self.source, self.installed = folder / "source", folder / "installed"
+        self.source.mkdir()
+        subprocess.run(["tar", "-x", "-C", self.source], input=archive.stdout, check=True)
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-index"]
+        subprocess.run(
+            [*pip, "--no-build-isolation", "--target", self.installed, self.source], check=True
+        )
+
+    def python(self, site, *arguments):
+        names = {"PYTHONPATH": self.installed, "DASY_DSN": site.dsn, "DASY_SCHEMA": site.schema}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=site.folder, env=os.environ | names, text=True
+        )
+
+    def dasy(self, site, *arguments):
+        return self.python(site, "-m", "dasy_db", *arguments)

@@ -1,0 +1,121 @@
+"""What a release stored, and what was written against it, goes on working."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from cities import CITIES
+from release import FORMATS, Release
+from support import ROOT, Site, parcel, village, write_csv
+from test_refresh import published
+
+import dasy_db
+
+pytestmark = pytest.mark.slow
+
+OBJECTS = """
+    select concat_ws(' ', relname, attnum, attname, format_type(atttypid, atttypmod))
+    from pg_class inner join pg_attribute on attrelid = pg_class.oid
+    where relnamespace = %(schema)s::regnamespace and attnum > 0
+    union all
+    select concat_ws(' ', proname, pg_get_function_arguments(oid), pg_get_function_result(oid))
+    from pg_proc where pronamespace = %(schema)s::regnamespace
+"""
+
+
+@pytest.fixture(scope="module", params=FORMATS.values())
+def release(request, tmp_path_factory):
+    return Release(request.param, tmp_path_factory.mktemp("release"))
+
+
+def every_row(site):
+    views = site.rows(f"select viewname from pg_views where schemaname = '{site.schema}'")
+    return {
+        view: sorted(site.rows(f"select v::text from {site.schema}.{view} as v"))
+        for (view,) in views
+        if view != "installation"
+    }
+
+
+def test_a_database_with_history_keeps_its_keys_rows_rollback_and_views(site, release):
+    old = Site(site.dsn, site.folder, "old")
+    parcels, blocks = village(blocks=5)
+    # These get their keys from their content.
+    parcels += [parcel("twin", 30), parcel("twin", 130), parcel("", 40), *[parcel("copy", 50)] * 2]
+    release.dasy(old, "init")
+    release.dasy(old, "load", "blocks", write_csv(old.folder / "b.csv", blocks), "--crs", "3071")
+    history = []
+    for rows in (parcels[2:], [*parcels, parcel("astray", -50)]):
+        release.dasy(old, "load", "parcels", write_csv(old.folder / "p.csv", rows), "--crs", "3071")
+        release.dasy(old, "run", "--neighbors", "3")
+        history.append(published(old))
+    old.execute(
+        """
+        create schema roads;
+        create view roads.people as select parcel_key, population from old.parcel_population;
+        create view roads.zone as select * from old.exposure(st_expand(st_point(5e5, 3e5, 3071), 99))
+        """
+    )
+    before, agency = every_row(old), [old.rows(f"table roads.{v}") for v in ("people", "zone")]
+
+    dasy_db.init(old.settings())
+    assert every_row(old) == before
+    assert [old.rows(f"table roads.{view}") for view in ("people", "zone")] == agency
+    dasy_db.rollback(1, old.settings())
+    assert published(old) == history[0]
+
+    old.run(neighbors=3)
+    assert published(old) == history[1]
+    change = dasy_db.diff(2, 4, old.settings())
+    assert (change.parcels_added, change.parcels_removed, change.parcels_changed) == (0, 0, 0)
+    assert change.settings == {}
+    old.dbt("run", "--vars", "{dasy_neighbors: 3}")
+    assert dict(old.rows("table roads.people")) == pytest.approx(dict(agency[0]))
+    dasy_db.rollback(1, old.settings())
+    assert published(old) == history[0]
+
+
+def test_every_flag_function_var_and_published_column_is_still_there(site, release):
+    program = ROOT / "tests" / "interface.py"
+    old = Site(site.dsn, site.folder, "old")
+    then = json.loads(release.python(old, program))
+    assert len(then) > 400
+    assert set(then) - set(json.loads(subprocess.check_output([sys.executable, program]))) == set()
+
+    release.dasy(old, "init")
+    then, now = (set(site.rows(OBJECTS, {"schema": schema})) for schema in ("old", "dasy"))
+    assert len(then) > 100
+    assert then - now == set()
+
+    def dbt_names(project):
+        text = "".join(path.read_text() for path in project.glob("macros/*.sql"))
+        defaults = re.findall(r"(?m)^ {8}('\w+': [^\[\n]*(?:\[\])?,)$", text)
+        models = [path.stem for path in project.glob("models/published/*.sql")]
+        return {*defaults, *models, *re.findall(r"var\('(dasy_(?:run_key|schema))'", text)}
+
+    then = dbt_names(release.source / "dbt_project")
+    assert {"'method': 'local',", "dasy_run_key", "dasy__parcel_population"} < then
+    assert then - dbt_names(ROOT / "dbt_project") == set()
+
+
+@pytest.mark.parametrize("name", CITIES)
+def test_real_cities_give_the_numbers_of_the_release(site, release, real_data, name):
+    old, city = Site(site.dsn, site.folder, "old"), CITIES[name]
+    site.write(
+        "dasy.toml",
+        f'scheme = "{city.scheme}"\n'
+        'parcels = {table = "dasy_source.parcels"}\nblocks = {table = "dasy_source.block_rows"}',
+    )
+    site.load_parcels(real_data / name / "parcels.gpkg", columns=city.parcel_columns)
+    site.load_blocks(real_data / name / "blocks.gpkg", columns=city.block_columns)
+    release.dasy(old, "init")
+    for method in ("local", "calibrated"):
+        release.dasy(old, "run", "--method", method)
+        site.run(method=method)
+        for column in ("population", "population_low", "population_high", "weight"):
+            expected = old.parcels(column, "parcel_key")
+            assert site.parcels(column, "parcel_key") == pytest.approx(expected, abs=1e-6)
+        assert site.parcels("block_id", "parcel_key") == old.parcels("block_id", "parcel_key")
+        assert site.findings() == old.findings()

@@ -12,7 +12,8 @@ READ = r"""
     attach '' as state (type postgres);
 
     create table blocks as
-    select row_number() over (order by block_id) - 1 as block, population, st_geomfromwkb(wkb) as geom
+    select
+        row_number() over (order by block_id) - 1 as block, population, st_geomfromwkb(wkb) as geom
     from postgres_query(
         'state', 'select block_id, population, st_asbinary(geom) as wkb from dasy_source.block_rows'
     );

@@ -28,9 +28,8 @@ def timed(work: Callable[[], Any], times: int) -> tuple[float, Any]:
 
 
 def row(name: str, seconds: float, against: float | None = None) -> None:
-    print(
-        f"| {name} | {1000 * seconds:,.0f} ms | | | {f'{seconds / against:.3f}' if against else ''} |"
-    )
+    ratio = f"{seconds / against:.3f}" if against else ""
+    print(f"| {name} | {1000 * seconds:,.0f} ms | | | {ratio} |")
 
 
 def ewkb(shape: shapely.Geometry) -> str:

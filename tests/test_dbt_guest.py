@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 
 class Agency(Site):
-    """A dbt project whose model `lots` has the parcels, and whose model `total` reads the result."""
+    """A dbt project whose model `lots` has the parcels, and whose `total` reads the result."""
 
     def configure(self, variables=None, models=None, **connection):
         names = conninfo_to_dict(self.dsn)
@@ -117,6 +117,7 @@ def test_retry_finishes_a_run_unless_its_sources_have_changed(agency):
 
 def test_empty_publishes_nothing_and_spoils_nothing(agency):
     agency.dbt("--warn-error", "parse")
+    agency.dbt("parse", "--no-partial-parse", "--warn-error-options", "{error: all}")
     agency.dbt("build", "--empty")
     assert agency.value("select count(*) from dasy.runs") == 0
     agency.dbt("build")

@@ -15,7 +15,8 @@ ELSEWHERE = """
     select parcel_key, row(population, population_low, population_high)::text
     from dasy.parcel_population
     where block_id not in (
-        select block_id from dasy.parcel_population inner join gis.parcels using (parcel_id)
+        select placed.block_id
+        from dasy.parcel_population as placed inner join gis.parcels using (parcel_id)
         where county = '0'
     )
 """
@@ -91,9 +92,10 @@ def test_new_settings_a_new_class_and_a_rollback_each_end_a_fit(site):
     loose = {"method": "global", "refit_share": 1, "max_shrink": 1}
     assert site.run(*town(2), **loose).fitted_in == 1
     assert site.run(*town(4), **loose).fitted_in == 1
-    assert "kept from run 1" in site.dasy("status").stdout
+    site.write("dasy.toml", "method = 'global'\nrefit_share = 1")
+    assert "kept from run 1" in site.dasy("run").stdout
     assert site.parcels()["mixed shop"] == pytest.approx(3)
-    assert site.run(**loose, min_residential_weight=0.1).fitted_in == 3
+    assert site.run(**loose, min_residential_weight=0.1).fitted_in == 4
     assert site.parcels()["mixed shop"] == pytest.approx(4)
 
     dasy_db.rollback(2, site.settings())
@@ -103,7 +105,6 @@ def test_new_settings_a_new_class_and_a_rollback_each_end_a_fit(site):
     assert site.parcels()["mixed shop"] == pytest.approx(4)
 
     site.run(blocks=town(8)[1], **loose)
-    site.write("dasy.toml", "method = 'global'\nrefit_share = 1")
     site.dasy("run", "--refit")
     assert site.parcels()["mixed shop"] == pytest.approx(8)
 

@@ -55,7 +55,8 @@ def test_a_database_with_history_keeps_its_keys_rows_rollback_and_views(site, re
         """
         create schema roads;
         create view roads.people as select parcel_key, population from old.parcel_population;
-        create view roads.zone as select * from old.exposure(st_expand(st_point(5e5, 3e5, 3071), 99))
+        create view roads.zone as
+        select * from old.exposure(st_expand(st_point(5e5, 3e5, 3071), 99))
         """
     )
     before, agency = every_row(old), [old.rows(f"table roads.{v}") for v in ("people", "zone")]

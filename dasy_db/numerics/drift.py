@@ -41,7 +41,7 @@ def of_coefficients(study: Study, kept: Floats, new: Floats) -> Drift:
     shares = add_up(cells.row, np.abs(after - before), len(study)) / 2
     # A block that only one fit can weigh may have all its people moved.
     shares[(totals[0] > 0) != (totals[1] > 0)] = 1
-    return _drift(study, shares @ study.population, *totals)
+    return _drift(study, float(shares @ study.population), *totals)
 
 
 def of_rates(study: Study, kept: Calibration, new: Calibration) -> Drift:

@@ -9,8 +9,14 @@
             ~ '. Give table, ref or source, and if needed columns, crs and counts.'
         ) %}
     {% endfor %}
-    {% if given.get('ref') %}
-        {% do return(ref(given['ref']) | string) %}
+    {% if given.get('ref') is string %}
+        {# dbt warns unless a package names the project of the model that it reads. A bare name may
+           be another package's, so it is taken as the root project's only where warnings are fatal. #}
+        {% set is_strict = flags.WARN_ERROR or flags.WARN_ERROR_OPTIONS
+            and flags.WARN_ERROR_OPTIONS.includes('PackageNodeDependsOnRootProjectNode') %}
+        {% do return((ref(project_name, given['ref']) if is_strict else ref(given['ref'])) | string) %}
+    {% elif given.get('ref') %}
+        {% do return(ref(*given['ref']) | string) %}
     {% elif given.get('source') %}
         {% do return(source(*given['source']) | string) %}
     {% endif %}

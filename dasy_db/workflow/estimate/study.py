@@ -76,7 +76,7 @@ def read_study(database: Database) -> KeyedStudy:
     built = built_steps(database)
 
     def optional(model: str, names: list[str]) -> Floats:
-        """Sums over a model's rows by block, with 0 for a block that it lacks or if it was not built."""
+        """Sums over a model by block, with 0 for a block that it lacks, or if it was not built."""
         table = np.zeros((len(names), len(row_of)))
         if model in built:
             rows = f"from dasy_build.{model} group by block_number"

@@ -1,7 +1,7 @@
 """Time a whole state, database to database, against the script that a user would write instead.
 
-A machine's speed drifts, so the script runs again before each way of running, and every ratio is to
-the script's run just before it.
+A machine's speed drifts, so the script and dasy-db take turns, and each ratio is to a run that
+came shortly before it.
 """
 
 import sys
@@ -41,9 +41,11 @@ AGREEMENT = """
     select
         avg((abs(ours.population - theirs.population) <= 1e-6)::integer),
         sum(abs(ours.population - theirs.population)) / sum(ours.population) / 2
-    from dasy.parcel_population as ours inner join {} as theirs using (parcel_id)
-    where allocation <> 'not_a_parcel'
+    from {} as ours inner join {} as theirs using (parcel_id)
 """
+PUBLISHED = """(
+    select parcel_id, population from dasy.parcel_population where allocation <> 'not_a_parcel'
+)"""
 
 
 def refreshes(on: Bench, name: str, command: tuple, against: list[Timing]) -> list[Timing]:
@@ -57,30 +59,21 @@ def script(on: Bench) -> Timing:
     return on.time("GeoPandas script", *SCRIPT, "read_postgis")
 
 
-def compare(on: Bench, table: str, notes: list[str]) -> None:
-    same, moved = on.sql(AGREEMENT.format(table))[0]
+def compare(on: Bench, table: str, notes: list[str], ours: str = PUBLISHED) -> None:
+    same, moved = on.sql(AGREEMENT.format(ours, table))[0]
     notes.append(f"{table}: {same:.4%} of parcels agree to 1e-6; {moved:.4%} of people differ.")
     # SciPy takes any optimum where there are many, and dasy-db the one of least norm.
     assert moved < 0.005, notes[-1]
 
 
-def one_round(on: Bench, parcels: int, notes: list[str]) -> None:
+def one_round(on: Bench, parcels: int, peers: list[str], notes: list[str]) -> None:
     on.load(parcels)
     peer = script(on)
     first = on.time("dasy run, the first", *DASY, against=peer)
     compare(on, "public.by_read_postgis", notes)
     on.sql("drop table if exists public.by_dasy_run")
-    on.sql(
-        "create table public.by_dasy_run as select parcel_id, population"
-        " from dasy.parcel_population where allocation <> 'not_a_parcel'"
-    )
+    on.sql(f"create table public.by_dasy_run as {PUBLISHED}")
     by_python = refreshes(on, "dasy run", DASY, [peer])
-
-    calibrated = (*DASY, "--method", "calibrated")
-    on.time("dasy run, from local to calibrated", *calibrated, against=peer)
-    peer = script(on)
-    refreshes(on, "dasy run under calibrated", calibrated, [peer])
-    notes.append(f"Under calibrated, one county changed {on.sql(REWRITTEN)[0][0]:.1%} of parcels.")
 
     on.load(parcels)
     dbt = (*DBT, "--target-path", on.folder / "target", "--log-path", on.folder / "logs")
@@ -88,27 +81,29 @@ def one_round(on: Bench, parcels: int, notes: list[str]) -> None:
     compare(on, "public.by_dasy_run", notes)
     refreshes(on, "dbt run (to dasy run)", dbt, by_python)
 
-
-def other_peers(on: Bench, names: list[str], notes: list[str]) -> None:
-    """On the state as the last round left it."""
+    calibrated = (*DASY, "--method", "calibrated")
+    on.time("dasy run, from local to calibrated", *calibrated, against=peer)
     peer = script(on)
-    for name in names:
-        command = DUCKDB if name == "duckdb" else (*SCRIPT, name)
-        on.time(PEERS[name], *command, against=peer)
+    refreshes(on, "dasy run under calibrated", calibrated, [peer])
+    notes.append(f"Under calibrated, one county changed {on.sql(REWRITTEN)[0][0]:.1%} of parcels.")
+
+    # The county has changed since the script ran, so a few of these parcels differ from its.
+    for name in peers:
+        on.time(PEERS[name], *(DUCKDB if name == "duckdb" else (*SCRIPT, name)), against=peer)
         if name != "tobler":
-            compare(on, f"public.by_{name}", notes)
+            compare(on, f"public.by_{name}", notes, "public.by_read_postgis")
 
 
 def main() -> None:
     parser = options(__doc__)
-    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=1)
     parser.add_argument("--references", action="store_true", help="Also a binary read, and tobler.")
     chosen = parser.parse_args()
     notes: list[str] = []
+    peers = list(PEERS) if chosen.references else ["duckdb", "storing"]
     with bench(chosen.folder) as on:
         for _ in range(chosen.rounds):
-            one_round(on, chosen.parcels, notes)
-        other_peers(on, list(PEERS) if chosen.references else ["duckdb", "storing"], notes)
+            one_round(on, chosen.parcels, peers, notes)
     print("", *notes, sep="\n")
 
 

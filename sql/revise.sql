@@ -21,6 +21,9 @@ declare
     retired bigint;
     added bigint;
 begin
+    if block_ids = '{}' then
+        return 0;
+    end if;
     select
         string_agg(quote_ident(attname), ', '),
         string_agg(format('stored.%1$I = fresh.%1$I', attname), ' and ')

@@ -129,7 +129,9 @@ def test_the_data_tests_fail_on_bad_rows(site):
     site.execute(
         "update dasy_store.parcels set population = population + 1e-5 where parcel_id = 'p0-0'"
     )
-    site.execute("update dasy_build.int_dasy__neighbors set neighbor_numbers[2] = neighbor_numbers[1]")
+    site.execute(
+        "update dasy_build.int_dasy__neighbors set neighbor_numbers[2] = neighbor_numbers[1]"
+    )
     output = site.dbt("test", "--select", "test_type:singular", expect=1, project=SHIPPED).stdout
     assert "FAIL 1 dasy_blocks_conserve_people" in output
     assert "FAIL 3 dasy_neighbor_sets_are_whole" in output

@@ -4,8 +4,8 @@
 {%- endmacro %}
 
 
-{# `rows`, each with its geometry as a valid `shape`, and whether it `is_repaired`. The structure
-   method keeps the area that overlapping parts share. #}
+{# `rows`, each with a key for its geometry, that as a valid `shape`, and whether it `is_repaired`.
+   The structure method keeps the area that overlapping parts share. #}
 {% macro dasy_repaired(rows) -%}
     select
         *,
@@ -13,7 +13,11 @@
     from (
         select *, coalesce(st_dimension(flat) = 2 and not st_isvalid(flat, 0), false) as is_repaired
         from (
-            select *, {{ dasy.dasy_flatten('geom') }} as flat
+            select
+                *,
+                case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
+                    as geom_key,
+                {{ dasy.dasy_flatten('geom') }} as flat
             from ({{ rows }}) as given
             {{ dasy.dasy_fence() }}
         ) as flattened
@@ -73,5 +77,5 @@
             as description
     from {{ relation }}
     where {{ geom }} is not null
-    group by 1
+    group by {{ srid }}
 {%- endmacro %}

@@ -4,30 +4,33 @@
 {%- endmacro %}
 
 
-{# The source's rows, each with a digest of its geometry and one of all of it. Digests are summed, and
-   the outer hash keeps values that trade rows from cancelling. A parcel with a repeated id has its
-   published key from this digest, so the formula for parcels must never change. #}
+{# The source's rows, each with a digest by which a refresh finds edits. Digests are summed, and the
+   outer hash keeps values that trade rows from cancelling. #}
 {% macro dasy_source_rows(kind, rows=none) %}
     {% set columns = {
         'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
         ~ ' floor_area, unit_type, year_built',
-        'blocks': 'population, housing_units, occupied_units, group_quarters, counts::text',
+        'blocks': 'population, housing_units, occupied_units, group_quarters, counts',
     } %}
     {% do dasy.dasy_relation(dasy.dasy_setting(kind) or '') %}
     select
         *,
         {% if kind == 'parcels' %}{{ dasy.dasy_county_key() }} as county_key,{% endif %}
         hashtextextended(hash_record_extended(
-            row({{ columns[kind] }}, block_id, unreadable, geom_digest::text), 1
+            row({{ columns[kind] }}, block_id, unreadable, geometry_hash(geom)), 1
         )::text, 0) as row_digest
-    from (
-        select
-            *,
-            case when not st_isempty(geom) then hash_record_extended(row(geom::bytea), 1) end
-                as geom_digest
-        from {{ rows or dasy.dasy_loaded(kind) }}
-    ) as hashed
+    from {{ rows or dasy.dasy_loaded(kind) }}
 {% endmacro %}
+
+
+{# A key from all that a parcel's row holds. Published keys of parcels with a repeated id come from
+   it, so this formula must never change. #}
+{% macro dasy_content_key() -%}
+    hashtextextended(hash_record_extended(row(
+        parcel_id, property_class, aux_class, improvement_value, units, bedrooms, floor_area,
+        unit_type, year_built, block_id, unreadable, geom_key::text
+    ), 1)::text, 0)
+{%- endmacro %}
 
 
 {# A number for a parcel's county. Without one, ids that start alike stand in for a county. #}

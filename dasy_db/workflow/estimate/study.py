@@ -109,10 +109,10 @@ def _read_sizes(database: Database, row_of: Rows) -> Sizes:
     values = read_columns(
         database,
         ["block_number", "size_class", *_SUMS],
-        f"from dasy_build.int_dasy__class_sizes"
-        f" inner join ({_SIZE_CLASSES} table size_classes) as _"
-        " using (class_key, fine_class, size_basis) order by block_number, size_class",
+        f"from dasy_build.int_dasy__class_sizes inner join ({_SIZE_CLASSES} table size_classes)"
+        " as _ using (class_key, fine_class, size_basis)",
     )
+    values = values[:, np.lexsort(values[1::-1])]  # So that sums do not depend on the rows' order.
     block, size_class = row_of[values[0].astype(np.intp)], values[1].astype(np.intp)
     fitted = block >= 0
     return Sizes(

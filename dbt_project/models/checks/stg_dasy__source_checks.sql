@@ -28,7 +28,8 @@ problems (message) as (
         format(
             'There are no %s. Run `dasy load %1$s FILE`, or name a table in the settings.',
             case
-                when {{ not settings.parcels }}
+                when
+                    {{ not settings.parcels }}
                     and not exists (select 1 from {{ source('dasy_source', 'parcels') }})
                     then 'parcels'
                 else 'blocks'

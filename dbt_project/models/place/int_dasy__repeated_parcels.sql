@@ -14,8 +14,8 @@ repeated_ids as materialized (
 numbered as (
     select
         *,
-        row_number() over (partition by row_digest order by county_key) as copy_number,
-        count(*) over (partition by row_digest)::integer as identical_rows,
+        row_number() over (partition by content_key order by county_key) as copy_number,
+        count(*) over (partition by content_key)::integer as identical_rows,
         -- With neither id nor geometry, rows that look the same may well be different parcels.
         parcel_id is null and shape_key is null as is_anonymous
     from parcels
@@ -32,7 +32,7 @@ judged as (
 
 select
     {{ dasy.dasy_hash(
-        'case when is_ambiguous then row(row_digest, copy_number)::text else parcel_id end'
+        'case when is_ambiguous then row(content_key, copy_number)::text else parcel_id end'
     ) }} as parcel_key,
     copies,
     is_ambiguous,

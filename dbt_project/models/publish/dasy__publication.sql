@@ -2,16 +2,17 @@
 -- depends_on: {{ ref('fct_dasy__result_checks') }}, {{ ref('dasy__shapes') }}
 {% set batch = var('dasy_batch', none) %}
 
-select {{ dasy.dasy_store() }}.publish(
-    summary => to_jsonb(run) || jsonb_build_object(
-        'settings', {{ dasy.dasy_json(dasy.dasy_recorded_settings()) }},
-        'model', run.model || {{ dasy.dasy_json({'batch': batch} if batch else {}) }}
-    ),
-    parcels => {{ dasy.dasy_text(ref('fct_dasy__parcels').render()) }},
-    blocks => {{ dasy.dasy_text(ref('fct_dasy__blocks').render()) }},
-    block_shapes => {{ dasy.dasy_text(ref('stg_dasy__block_shapes').render()) }},
-    findings => {{ dasy.dasy_text(ref('fct_dasy__findings').render()) }},
-    finding_rows => {{ dasy.dasy_text(ref('fct_dasy__finding_rows').render()) }},
-    publisher => {{ dasy.dasy_json(dasy.dasy_publisher()) }}
-) as run_id
+select
+    {{ dasy.dasy_store() }}.publish(
+        summary => to_jsonb(run) || jsonb_build_object(
+            'settings', {{ dasy.dasy_json(dasy.dasy_recorded_settings()) }},
+            'model', run.model || {{ dasy.dasy_json({'batch': batch} if batch else {}) }}
+        ),
+        parcels => {{ dasy.dasy_text(ref('fct_dasy__parcels').render()) }},
+        blocks => {{ dasy.dasy_text(ref('fct_dasy__blocks').render()) }},
+        block_shapes => {{ dasy.dasy_text(ref('stg_dasy__block_shapes').render()) }},
+        findings => {{ dasy.dasy_text(ref('fct_dasy__findings').render()) }},
+        finding_rows => {{ dasy.dasy_text(ref('fct_dasy__finding_rows').render()) }},
+        publisher => {{ dasy.dasy_json(dasy.dasy_publisher()) }}
+    ) as run_id
 from {{ ref('fct_dasy__run') }} as run

@@ -1,4 +1,6 @@
-{{ config(materialized='dasy_shapes', alias='shapes', meta={'part': 'county', 'avoid': ['hashagg']}) }}
+{{ config(
+    materialized='dasy_shapes', alias='shapes', meta={'part': 'county', 'avoid': ['hashagg']}
+) }}
 -- A shape's key comes from its coordinates, so it can be stored before the result is published,
 -- while other models run. No reader meets it until a published parcel has its key.
 -- depends_on: {{ ref('int_dasy__parcel_checks') }}

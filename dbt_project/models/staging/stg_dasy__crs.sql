@@ -31,11 +31,14 @@ fitting as (
 )
 
 select
-    coalesce((select srid from commonest), 4326) as block_srid,
+    coalesce((select commonest.srid from commonest), 4326) as block_srid,
     coalesce(
         {{ dasy.dasy_store() }}.find_srid({{ dasy.dasy_text(dasy.dasy_setting('crs')) }}),
-        (select srid from commonest where {{ dasy.dasy_store() }}.is_projected(srid)),
-        (select srid from fitting)
+        (
+            select commonest.srid from commonest
+            where {{ dasy.dasy_store() }}.is_projected(commonest.srid)
+        ),
+        (select fitting.srid from fitting)
     ) as distance_srid,
     bool_or(degrees is null) as is_misplaced,
     array_agg(description order by srid) as extents

@@ -1,7 +1,8 @@
 {{ config(meta={'part': 'county', 'source': 'parcels'}) }}
 -- depends_on: {{ ref('stg_dasy__run') }}
 {% set settings = dasy.dasy_settings() %}
-{% set not_parcel_ids = settings.not_parcel_ids if settings.not_parcel_ids is not none else [
+{% set is_default = settings.not_parcel_ids is none %}
+{% set not_parcel_ids = settings.not_parcel_ids if not is_default else [
     '[0-9]*[ _-]?(ROW|R/W|RIGHT[ -]OF[ -]WAY|GAP|OVERLAP|HYDRO|WATER|LAKE|RIVER|ROAD|RAIL|RAILROAD)'
 ] %}
 {% set point = 'st_centroid' if settings.placement == 'centroid' else 'st_pointonsurface' %}
@@ -15,9 +16,10 @@ with parcels as (
 select
     coalesce({{ dasy.dasy_hash(id) }}, 0) as id_key,
     row_digest,
+    {{ dasy.dasy_content_key() }} as content_key,
     case
         when not st_isempty(shape)
-            then int8xor(geom_digest, {{ (settings.placement == 'inside') | int }})
+            then int8xor(geom_key, {{ (settings.placement == 'inside') | int }})
     end as shape_key,
     case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
     case when units >= 0 then units end as units,
@@ -27,7 +29,7 @@ select
         when
             {{ not_parcel_ids | length > 0 }}
             -- The default patterns all end in a letter, so an id that ends in a digit skips them.
-            and not ({{ settings.not_parcel_ids is none }} and ascii(right(parcel_id, 1)) between 48 and 57)
+            and not ({{ is_default }} and ascii(right(parcel_id, 1)) between 48 and 57)
             and btrim(parcel_id) ~* {{ dasy.dasy_text('^(?:' ~ not_parcel_ids | join('|') ~ ')$') }}
             then null
         else hash_record_extended(

@@ -16,9 +16,10 @@ left join {{ ref('int_dasy__rates') }} as rates
         parcels.class_key = rates.class_key
         and parcels.fine_class = rates.fine_class
         and parcels.size_basis = rates.size_basis
-cross join lateral (
-    select
-        {{ dasy.dasy_rated('rates.household', *measures) }} as in_households,
-        {{ dasy.dasy_rated('rates.group_quarters', *measures) }} as in_groups
-) as people
+cross join
+    lateral (
+        select
+            {{ dasy.dasy_rated('rates.household', *measures) }} as in_households,
+            {{ dasy.dasy_rated('rates.group_quarters', *measures) }} as in_groups
+    ) as people
 {{ dasy.dasy_fence() }}

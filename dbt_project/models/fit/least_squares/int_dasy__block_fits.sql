@@ -2,6 +2,7 @@
 -- People per parcel of each class, for the methods that weigh a parcel by its class alone.
 {% do dasy.dasy_wait_for('int_dasy__local_fits', 'int_dasy__study_fits') %}
 {% set method = dasy.dasy_chosen('method') %}
+{% set by_sql = 'int_dasy__local_fits' if method == 'local' else 'int_dasy__study_fits' %}
 {% set classes = ref('int_dasy__classes') %}
 
 with blocks as (
@@ -19,7 +20,7 @@ own_fits (block_number, coefficients) as (
     {% elif dasy.dasy_solver() == 'python' %}
         select * from {{ source('dasy_store', 'solutions') }}
     {% else %}
-        select * from {{ ref('int_dasy__local_fits' if method == 'local' else 'int_dasy__study_fits') }}
+        select * from {{ ref(by_sql) }}
     {% endif %}
 )
 

@@ -87,11 +87,9 @@ def one_round(on: Bench, parcels: int, peers: list[str], notes: list[str]) -> No
     refreshes(on, "dasy run under calibrated", calibrated, [peer])
     notes.append(f"Under calibrated, one county changed {on.sql(REWRITTEN)[0][0]:.1%} of parcels.")
 
-    # The county has changed since the script ran, so a few of these parcels differ from its.
     for name in peers:
         on.time(PEERS[name], *(DUCKDB if name == "duckdb" else (*SCRIPT, name)), against=peer)
-        if name != "tobler":
-            compare(on, f"public.by_{name}", notes, "public.by_read_postgis")
+    compare(on, "public.by_duckdb", notes, "public.by_storing")
 
 
 def main() -> None:

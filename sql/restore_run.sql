@@ -7,7 +7,7 @@ as $$
 begin
     perform dasy_store.tune_transaction();
     -- These lean on the result that this one replaces.
-    delete from dasy_store.builds where step in ('published', 'python_fit', 'solutions');
+    delete from dasy_store.builds where step in ('published', 'solutions');
     return dasy_store.record_run(
         (
             select to_jsonb(runs) || jsonb_build_object('restored_from', run)

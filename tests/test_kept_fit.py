@@ -9,7 +9,9 @@ from support import block, parcel
 from test_refresh import state
 
 import dasy_db
+from dasy_db.errors import ShrinkError
 from dasy_db.numerics import drift
+from dasy_db.workflow.estimate.fitting import Fitter
 
 ELSEWHERE = """
     select parcel_key, row(population, population_low, population_high)::text
@@ -107,6 +109,31 @@ def test_new_settings_a_new_class_and_a_rollback_each_end_a_fit(site):
     site.run(blocks=town(8)[1], **loose)
     site.dasy("run", "--refit")
     assert site.parcels()["mixed shop"] == pytest.approx(8)
+
+
+def test_only_a_published_fit_is_kept(site):
+    loose = {"method": "global", "refit_share": 1}
+    site.run(*town(40, 20), **loose)
+    site.load_blocks(town(20, 20)[1])
+    with pytest.raises(ShrinkError):
+        site.run(**loose, refit=True)
+    site.run(**loose, allow_shrink=True)
+    assert site.parcels("weight")["shop"] == pytest.approx(40)
+
+    run(site, "sql", **loose, refit=True)
+    site.run(**loose)
+    assert site.parcels("weight")["shop"] == pytest.approx(20)
+
+
+@pytest.mark.parametrize("method", ["global", "calibrated", "local"])
+def test_nothing_is_published_if_the_fit_fails(site, monkeypatch, method):
+    def fail(fitter):
+        raise MemoryError
+
+    monkeypatch.setattr(Fitter, "fit_model", fail)
+    with pytest.raises(MemoryError):
+        site.run(*town(2), method=method)
+    assert site.value("select count(*) from dasy.runs") == 0
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from support import Site, finish, parcel, village, wait_for
+from support import Site, block, finish, parcel, village, wait_for
 
 import dasy_db
 from dasy_db.errors import CheckError, ShrinkError
@@ -213,6 +213,15 @@ def test_values_that_trade_rows_are_a_change(site):
     site.execute("update dasy_source.parcels set improvement_value = 3 - improvement_value")
     site.run()
     assert site.parcels("improvement_value") == {"a": 2, "b": 1}
+
+
+def test_counts_that_trade_places_are_a_change(site):
+    """PostgreSQL's own hash of JSON repeats after 16 keys."""
+    counts = {f"age_{n:02}": 0 for n in range(17)}
+    for name in ("age_00", "age_16"):
+        site.load_blocks([block("b0", 1, 0, **counts | {name: 1})], counts=list(counts))
+        site.run([parcel("a", 10)])
+        assert site.rows("select count_name from dasy.block_counts where value = 1") == [(name,)]
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@
     {% set columns = {
         'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
         ~ ' floor_area, unit_type, year_built',
-        'blocks': 'population, housing_units, occupied_units, group_quarters, counts',
+        'blocks': 'population, housing_units, occupied_units, group_quarters, counts::text',
     } %}
     {% do dasy.dasy_relation(dasy.dasy_setting(kind) or '') %}
     select

@@ -70,7 +70,7 @@
 {# The steps that a model's SQL reads with these settings, each with the text that names its table. #}
 {% macro dasy_parents(sql) %}
     {% set pattern = '((?:"[^"]+"|\\w+)\\."?' ~ dasy.dasy_schema() ~ '_(?:build|store)"?\\."?'
-        ~ '((?:stg|int|fct)_dasy__\\w+|solutions|shapes)\\b"?)' %}
+        ~ '((?:stg|int|fct)_dasy__\\w+|python_fit|solutions|shapes)\\b"?)' %}
     {% set parents = {} %}
     {% for text, name in modules.re.findall(pattern, sql) %}
         {% do parents.update({name: text}) %}

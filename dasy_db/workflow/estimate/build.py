@@ -75,7 +75,10 @@ class Build:
         @cache
         def fit() -> None:
             recipe = settings.model_dump_json(include={*_FIT_SETTINGS, "refit_share"})
-            self.store_fit(recipe, lambda: fitter().current_model(), may_keep=not settings.refit)
+            # What this step last made may be of a run that was refused, or rolled back.
+            query = "select model = dasy_store.kept_model() from dasy_store.python_fit"
+            may_keep = bool(self.database.value(query)) or settings.refit_share == 0
+            self.store_fit(recipe, lambda: fitter().current_model(), may_keep)
 
         def fit_and_solve() -> str:
             fit()

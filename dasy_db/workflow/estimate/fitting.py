@@ -106,6 +106,7 @@ class Fitter:
         if not len(self.study):
             return model
         model["blocks"] = len(self.study)
+        model |= {"survey": survey} if (survey := self._survey()) else {}
         model["global_coefficients"] = self.by_class(self.study.problem.fit_all())
         if name == "calibrated":
             model |= calibrate(self.study).as_json(self.study)
@@ -134,6 +135,8 @@ class Fitter:
         study, model, share = self.study, kept.model, self.settings.refit_share
         by_class = model["global_coefficients"]
         if by_class.keys() != {found.name for found in study.classes}:
+            return False
+        if model.get("survey") != self._survey():
             return False
         # Intervals and validation move no one, but they are of the blocks that they were made on.
         if drift.is_resized(model["blocks"], len(study), share):
@@ -180,6 +183,13 @@ class Fitter:
         neighbors = self.settings.neighbors
         has_kernel = self.settings.kernel == "bisquare"
         return methods.Local(None if neighbors == "auto" else neighbors, has_kernel)
+
+    def _survey(self) -> int | None:
+        """When the survey of households was fitted, if this run uses one."""
+        query = (
+            "select (1000 * extract(epoch from max(fitted_at)))::bigint from dasy.household_models"
+        )
+        return self.database.value(query) if self.study.predicted.any() else None
 
     def _strata_coefficients(self, name: str) -> matrices.Floats:
         method = self.method(name)

@@ -22,8 +22,8 @@ def read_kept_fit(database: Database, keyed: KeyedStudy) -> KeptFit | None:
     """None if nothing is published, the settings have changed, or a new fit is asked for."""
     names = [found.name for found in keyed.study.classes]
     runs = database.rows(
-        "select method, model - array['run_id', 'batch'] as model from dasy_store.kept_run()"
-        " where classes = %s and model -> 'global_coefficients' ?& classes",
+        "select method, dasy_store.kept_model() as model from dasy_store.kept_run()"
+        " where classes = %s and dasy_store.kept_model() is not null",
         [names],
     )
     if not runs:

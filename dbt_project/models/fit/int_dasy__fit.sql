@@ -5,9 +5,14 @@
     'int_dasy__neighbors', 'int_dasy__class_sizes', 'int_dasy__strata',
     'int_dasy__households', 'int_dasy__study_fits', 'int_dasy__classes',
 ) %}
+{% set python_fit = source('dasy_store', 'python_fit') %}
 
 with models as (
-    select {{ dasy.dasy_model() }} as model
+    {% if dasy.dasy_solver() == 'python' %}
+        select model from {{ python_fit }}
+    {% else %}
+        select {{ dasy.dasy_model() }} as model
+    {% endif %}
 )
 
 select

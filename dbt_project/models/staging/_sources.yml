@@ -24,6 +24,8 @@ sources:
         description: One row per built-in scheme, with its rules.
       - name: finding_kinds
         description: One row per kind of finding, with its message and remedy.
+      - name: python_fit
+        description: One row, with the fit of the whole study that `dasy run` made or kept.
       - name: solutions
         description: One row per block whose own coefficients `dasy run` solved, keyed by block_number.
       - name: runs

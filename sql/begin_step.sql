@@ -25,7 +25,8 @@ begin
         ));
     elsif dasy_store.result_settings(current.settings) <> dasy_store.result_settings(chosen) then
         perform dasy_store.refuse('input', format(
-            '%s was given other vars than its run began with. Run all the dasy models again.', name
+            '%s was given other vars than its run began with, or another target. '
+            'Run all the dasy models again.', name
         ));
     end if;
 

@@ -11,6 +11,7 @@ as $$
         and not is_full_refresh
         and claim.settings -> 'refit' = 'false'
         and claim.settings -> 'refit_share' > '0'
-        and dasy_store.result_settings(runs.settings) = dasy_store.result_settings(claim.settings)
+        and dasy_store.result_settings(runs.settings)
+        = dasy_store.result_settings(claim.settings) - 'target'
         and is_demo = dasy_store.is_demo(claim.settings);
 $$;

@@ -101,6 +101,11 @@ def test_retry_finishes_a_run_unless_its_sources_have_changed(agency):
     agency.dbt("run")
     agency.load_blocks(village(people=20)[1])
     cut_short(agency)
+    others = ["--target", "dev", "--select", "stg_dasy__parcels+", "--target-path", "elsewhere"]
+    agency.execute(
+        "create schema agency_dev; create view agency_dev.lots as table agency_prod.lots"
+    )
+    assert "or another target" in agency.dbt("run", *others, expect=1)
     agency.dbt("retry")
     assert agency.value("table agency_prod.total") == 120
 

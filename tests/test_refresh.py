@@ -233,25 +233,25 @@ def test_a_change_that_writes_no_row_is_found(new_database, tmp_path):
         """
         set search_path = public;
         create type label as enum ('a', 'b', 'c');
-        create table selected as
+        create table given as
         select *, 'b0' as block_id, 1 as property_class, 9 as improvement_value
         from (values ('a'::label, 'c'::label), ('b', 'a')) as names (parcel_id, note);
         create table older as select 'old' || parcel_id as parcel_id, block_id,
-            property_class, improvement_value from selected
+            property_class, improvement_value from given
         """
     )
     for change, ids in [
         ("select", {"a", "b"}),
         ("alter type label rename value 'a' to 'z'", {"z", "b"}),
         (
-            "alter table selected drop parcel_id; alter table selected rename note to parcel_id",
+            "alter table given drop parcel_id; alter table given rename note to parcel_id",
             {"c", "z"},
         ),
-        ("drop table selected; alter table older rename to selected", {"olda", "oldb"}),
-        ("delete from selected where parcel_id = 'olda'", {"oldb"}),
+        ("drop table given; alter table older rename to given", {"olda", "oldb"}),
+        ("delete from given where parcel_id = 'olda'", {"oldb"}),
     ]:
         site.execute(change)
-        site.run({"table": "selected"}, method="equal")
+        site.run({"table": "given"}, method="equal")
         assert set(site.parcels()) == ids, change
 
 

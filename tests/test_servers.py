@@ -103,6 +103,21 @@ def test_calibrated_rates_are_fitted_across_servers(county, parts, dask):
 
 
 @pytest.mark.slow
+def test_one_servers_update_leaves_the_others_alone(county, parts):
+    settings = county.settings(method="calibrated", refit_share=0.1)
+    dasy_db.run_servers(settings)
+    own, others = gathered(parts[:1]), gathered(parts[1:])
+    edit = "update dasy_source.parcels set improvement_value = improvement_value * {} where {}"
+    parts[0].execute(edit.format(2, "parcel_id like '%7'"))
+    try:
+        dasy_db.run_servers(settings)
+    finally:
+        parts[0].execute(edit.format(0.5, "parcel_id like '%7'"))
+    assert gathered(parts[:1]) != own
+    assert gathered(parts[1:]) == others
+
+
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(county, parts, dask):
     with distributed.Client(dask, set_as_default=False) as client, parts[0].connect() as blocker:
         pids = client.run(os.getpid)

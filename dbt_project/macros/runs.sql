@@ -5,10 +5,15 @@
 {% endmacro %}
 
 
+{% macro dasy_run_settings() %}
+    {% do return(dasy.dasy_json(dict(dasy.dasy_recorded_settings(), target=dasy.dasy_publisher()))) %}
+{% endmacro %}
+
+
 {% macro dasy_start_run() %}
     select {{ dasy.dasy_store() }}.start_run(
         {{ dasy.dasy_run_key() }},
-        {{ dasy.dasy_json(dasy.dasy_recorded_settings()) }},
+        {{ dasy.dasy_run_settings() }},
         full_refresh => {{ flags.FULL_REFRESH is true }}
     );
     commit
@@ -24,7 +29,7 @@
     begin;
     select {{ dasy.dasy_store() }}.begin_step(
         {{ dasy.dasy_run_key() }},
-        {{ dasy.dasy_json(dasy.dasy_recorded_settings()) }},
+        {{ dasy.dasy_run_settings() }},
         {{ dasy.dasy_text(this.identifier) }},
         {{ dasy.dasy_texts(parents) }}
     )

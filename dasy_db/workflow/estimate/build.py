@@ -1,8 +1,8 @@
 """dbt's models, with Python's two steps among them, under one claim."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
-from importlib import import_module
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from psycopg.types.json import Jsonb
@@ -59,41 +59,11 @@ class Build:
 
     def run(self, settings: Settings, models: list[str]) -> None:
         """Build `models` in one start of dbt, or in two if the models must wait for `auto`."""
-
-        # SciPy takes half a second to import, which is best spent while dbt waits for the server.
-        fitting = "dasy_db.workflow.estimate.fitting"
-
-        def warm_up() -> str:
-            import_module(fitting)
-            return _PLACING
-
-        @cache
-        def fitter() -> "Fitter":
-            found: Fitter = import_module(fitting).Fitter(self.database, settings, self._progress)
-            return found
-
-        @cache
-        def fit() -> None:
-            recipe = settings.model_dump_json(include={*_FIT_SETTINGS, "refit_share"})
-            # What this step last made may be of a run that was refused, or rolled back.
-            query = "select model = dasy_store.kept_model() from dasy_store.python_fit"
-            may_keep = bool(self.database.value(query)) or settings.refit_share == 0
-            self.store_fit(recipe, lambda: fitter().current_model(), may_keep)
-
-        def fit_and_solve() -> str:
-            fit()
-            model = self.database.value("select dasy_store.fitted_model()")
-            method = model.get("method", settings.method)
-            if method == "local":
-                self._solve_locally(lambda wanted: fitter().solve_locally(wanted))
-            elif method in ("regions", "ecosystem"):
-                self.store_solutions("", lambda: fitter().solve_strata(model))
-            return _SHARING
-
+        solver = _Solver(self, settings, self._progress)
         if "auto" in (settings.method, settings.neighbors):
             self.summarise()
-            fit()
-        before = {"stg_dasy__blocks": warm_up, "int_dasy__fit": fit_and_solve}
+            solver.fit()
+        before = {"stg_dasy__blocks": solver.warm_up, "int_dasy__fit": solver.solve}
         self.dbt.build(_PLACING, models, before)
 
     def finish(self, models: list[str]) -> None:
@@ -113,12 +83,52 @@ class Build:
         step = Step("solutions", [*self._study, "python_fit"], recipe)
         step.build(self.database, self._key, lambda wanted: write())
 
-    def _solve_locally(self, write: Callable[[str], None]) -> None:
+    def store_local_fits(self, write: Callable[[str], None]) -> None:
         """In place of int_dasy__local_fits, and from the same parents."""
         names = ("classes", "class_counts", "neighbors")
         parents = [f"int_dasy__{name}" for name in names]
         step = Step("solutions", parents, "", "blocks", of_neighbors="int_dasy__class_counts")
         step.build(self.database, self._key, write)
+
+
+@dataclass
+class _Solver:
+    """Python's two steps on one server. Neither reads the study if its last result still stands."""
+
+    build: Build
+    settings: Settings
+    progress: Progress
+    is_fitted: bool = False
+
+    @cached_property
+    def fitter(self) -> "Fitter":
+        from dasy_db.workflow.estimate.fitting import Fitter
+
+        return Fitter(self.build.database, self.settings, self.progress)
+
+    def warm_up(self) -> str:
+        """SciPy takes half a second to import, which is best spent while the server works."""
+        _ = self.fitter
+        return _PLACING
+
+    def fit(self) -> None:
+        recipe = self.settings.model_dump_json(include={*_FIT_SETTINGS, "refit_share"})
+        # What this step last made may be of a run that was refused, or rolled back.
+        query = "select model = dasy_store.kept_model() from dasy_store.python_fit"
+        may_keep = bool(self.build.database.value(query)) or self.settings.refit_share == 0
+        self.build.store_fit(recipe, self.fitter.current_model, may_keep)
+        self.is_fitted = True
+
+    def solve(self) -> str:
+        if not self.is_fitted:
+            self.fit()
+        model = self.build.database.value("select dasy_store.fitted_model()")
+        method = model.get("method", self.settings.method)
+        if method == "local":
+            self.build.store_local_fits(self.fitter.solve_locally)
+        elif method in ("regions", "ecosystem"):
+            self.build.store_solutions("", lambda: self.fitter.solve_strata(model))
+        return _SHARING
 
 
 def _unused_models(variables: Mapping[str, Any]) -> list[str]:

@@ -39,8 +39,8 @@ def read_kept_fit(database: Database, keyed: KeyedStudy) -> KeptFit | None:
         " where valid_to is null and coefficients is not null",
     )
     # A block that is new since then is in no stratum yet.
-    by_block = np.tile([model["global_coefficients"][name] for name in names], (len(keyed.ids), 1))
+    overall = np.array([model["global_coefficients"][name] for name in names], dtype=float)
+    by_block = np.tile(overall, (len(keyed.ids), 1))
     rows = keyed.row_of[numbers.astype(np.intp)]
-    by_block = by_block.astype(float)
     by_block[rows[rows >= 0]] = np.transpose(columns)[rows >= 0]
     return KeptFit(model, by_block)

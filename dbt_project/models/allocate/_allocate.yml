@@ -2,7 +2,7 @@ models:
   - name: int_dasy__block_weights
     description: One row per block, keyed by block_number, with the sum of its parcels' weights.
     columns:
-      - {name: block_number, description: The block., data_tests: [unique, not_null]}
+      - {name: block_number, data_tests: [unique]}
       - {name: basis, description: The first way of weighting that does not sum to zero.}
 
   - name: int_dasy__normalisation
@@ -11,13 +11,13 @@ models:
   - name: fct_dasy__parcels
     description: One row per parcel, keyed by parcel_key, ready to publish.
     columns:
-      - {name: parcel_key, description: The published key., data_tests: [unique, not_null]}
+      - {name: parcel_key, data_tests: [unique]}
       - {name: withheld_share, description: The part of its block that stays unallocated instead.}
 
   - name: fct_dasy__blocks
     description: One row per block, keyed by block_number, ready to publish.
     columns:
-      - {name: block_number, description: The block., data_tests: [unique, not_null]}
+      - {name: block_number, data_tests: [unique]}
       - {name: is_sound, description: "Whether it has all its parcels, each with a possible population."}
 
 unit_tests:

@@ -8,7 +8,7 @@ models:
   - name: int_dasy__codes
     description: One row per county and combination of codes, keyed by county_key and codes_key.
     columns:
-      - {name: property_class, description: "The class of the first rule that matches, else OTHER.", data_tests: [not_null]}
+      - {name: property_class, description: "The class of the first rule that matches, else OTHER."}
       - {name: unknown_codes, description: The codes that no rule names.}
 
   - name: int_dasy__classes

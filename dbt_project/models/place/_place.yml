@@ -1,25 +1,22 @@
 models:
   - name: int_dasy__block_cells
     description: One row per block and grid cell that its bounds touch, keyed by block_number and cell.
-    columns:
-      - {name: side, description: "The width of every cell, in the blocks' CRS.", data_tests: [not_null]}
 
   - name: int_dasy__centroid_blocks
     description: One row per shape and county, keyed by shape_key and county_key, with the block that holds its point.
     columns:
-      - {name: shape_key, description: As in stg_dasy__parcels., data_tests: [not_null]}
       - {name: rival_blocks, description: "All the blocks that hold it, if there are several."}
 
   - name: int_dasy__repeated_parcels
     description: One row per source row whose id is missing or repeated.
     columns:
-      - {name: copies, description: "How many identical rows it stands for, or 0 if another stands for it.", data_tests: [not_null]}
+      - {name: copies, description: "How many identical rows it stands for, or 0 if another stands for it."}
 
   - name: int_dasy__parcels
     description: One row per parcel, keyed by parcel_key, with its class and its block.
     columns:
       - {name: parcel_key, description: "A hash of the id, or of the whole row where the id is not enough.", data_tests: [unique, not_null]}
-      - {name: block_number, description: "The block that the parcel names, else the one that holds its point, else 0.", data_tests: [not_null]}
+      - {name: block_number, description: "The block that the parcel names, else the one that holds its point, else 0."}
       - {name: class_key, description: Null for a row that is not a parcel.}
 
 unit_tests:

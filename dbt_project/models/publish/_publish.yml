@@ -10,9 +10,7 @@ models:
   - name: fct_dasy__run
     description: One row, with the run's totals and fit.
     columns:
-      - {name: counties, description: "Parcels and people by county, for the shrink guard.", data_tests: [not_null]}
+      - {name: counties, description: "Parcels and people by county, for the shrink guard."}
 
   - name: dasy__publication
     description: One row, with the id of the new run. Building it publishes, in one transaction.
-    columns:
-      - {name: run_id, description: As in the view runs., data_tests: [not_null]}

@@ -3,40 +3,16 @@ models:
   - name: dasy__parcel_population
     description: One row per parcel, keyed by parcel_key, with the people who live on it.
     columns:
-      - &parcel_key
-        name: parcel_key
-        data_type: bigint
-        description: Tells apart parcels that share an id or have none. It stays the same from run to run.
-      - &parcel_id
-        name: parcel_id
-        data_type: text
-        description: The parcel's id, as in the source.
-      - &block_id
-        name: block_id
-        data_type: text
-        description: The id of the block, block group or tract.
-      - &property_class
-        name: property_class
-        data_type: text
-        description: The class that the scheme gives.
-      - name: weight
-        data_type: double precision
-        description: The weight by which the parcel shared in its block's people.
-      - name: share
-        data_type: double precision
-        description: The parcel's part of its block's people, from 0 to 1.
-      - name: population
-        data_type: double precision
-        description: Estimated residents. Null means unknown, and allocation says why.
-      - name: population_low
-        data_type: double precision
-        description: The low end of a 90% interval. Null if none is calibrated. Do not add these up.
-      - name: population_high
-        data_type: double precision
-        description: The high end of that interval.
-      - name: whole_population
-        data_type: integer
-        description: A whole number that still adds up by block. Null without the setting whole_people.
+      - &parcel_key {name: parcel_key, data_type: bigint, description: Tells apart parcels that share an id or have none. It stays the same from run to run.}
+      - &parcel_id {name: parcel_id, data_type: text, description: "The parcel's id, as in the source."}
+      - &block_id {name: block_id, data_type: text, description: "The id of the block, block group or tract."}
+      - &property_class {name: property_class, data_type: text, description: The class that the scheme gives.}
+      - {name: weight, data_type: double precision, description: The weight by which the parcel shared in its block's people.}
+      - {name: share, data_type: double precision, description: "The parcel's part of its block's people, from 0 to 1."}
+      - {name: population, data_type: double precision, description: "Estimated residents. Null means unknown, and allocation says why."}
+      - {name: population_low, data_type: double precision, description: The low end of a 90% interval. Null if none is calibrated. Do not add these up.}
+      - {name: population_high, data_type: double precision, description: The high end of that interval.}
+      - {name: whole_population, data_type: integer, description: A whole number that still adds up by block. Null without the setting whole_people.}
       - name: allocation
         data_type: text
         description: >-
@@ -47,51 +23,25 @@ models:
               arguments:
                 values:
                   [model, global, improved, equal, no_block, unknown_population, excluded, not_a_parcel]
-      - name: improvement_value
-        data_type: double precision
-        description: The assessed value of the parcel's buildings.
-      - name: geom
-        data_type: geometry(Point,4326)
-        description: The point that placed the parcel in its block, and places it in a zone.
-      - name: outline
-        data_type: geometry(MultiPolygon,4326)
-        description: The parcel's polygons, where the source has them.
+      - {name: improvement_value, data_type: double precision, description: The assessed value of the parcel's buildings.}
+      - {name: geom, data_type: "geometry(Point,4326)", description: "The point that placed the parcel in its block, and places it in a zone."}
+      - {name: outline, data_type: "geometry(MultiPolygon,4326)", description: "The parcel's polygons, where the source has them."}
 
   - name: dasy__block_population
     description: One row per block, keyed by block_id. Its parcels and its unallocated people add up to its population.
     columns:
-      - name: block_key
-        data_type: bigint
-        description: A number for the block, for GIS programs. It stays the same from run to run.
+      - {name: block_key, data_type: bigint, description: "A number for the block, for GIS programs. It stays the same from run to run."}
       - <<: *block_id
         data_tests: [unique, not_null]
-      - name: parcels
-        data_type: bigint
-        description: How many parcels are in the block.
-      - name: population
-        data_type: double precision
-        description: The census count. Null means unknown.
-      - name: fitted_population
-        data_type: double precision
-        description: The people that the model predicts, before it is scaled to the census count.
-      - name: unallocated_population
-        data_type: double precision
-        description: People on no parcel, because the block has none or they are excluded.
-      - name: unlocated_population
-        data_type: double precision
-        description: People on parcels that have no geometry. Zones count them by the block's area.
-      - name: unlocated_share
-        data_type: double precision
-        description: Those parcels' part of each of the block's counts.
-      - name: total_weight
-        data_type: double precision
-        description: The sum of its parcels' weights.
-      - name: concentration
-        data_type: double precision
-        description: The sum of the squares of its parcels' shares, which intervals need.
-      - name: geom
-        data_type: geometry(MultiPolygon,4326)
-        description: The block's polygons.
+      - {name: parcels, data_type: bigint, description: How many parcels are in the block.}
+      - {name: population, data_type: double precision, description: The census count. Null means unknown.}
+      - {name: fitted_population, data_type: double precision, description: "The people that the model predicts, before it is scaled to the census count."}
+      - {name: unallocated_population, data_type: double precision, description: "People on no parcel, because the block has none or they are excluded."}
+      - {name: unlocated_population, data_type: double precision, description: People on parcels that have no geometry. Zones count them by the block's area.}
+      - {name: unlocated_share, data_type: double precision, description: Those parcels' part of each of the block's counts.}
+      - {name: total_weight, data_type: double precision, description: The sum of its parcels' weights.}
+      - {name: concentration, data_type: double precision, description: "The sum of the squares of its parcels' shares, which intervals need."}
+      - {name: geom, data_type: "geometry(MultiPolygon,4326)", description: The block's polygons.}
 
   - name: dasy__coefficients
     description: One row per fitted block and class, keyed by block_id and property_class.
@@ -107,18 +57,10 @@ models:
     description: One row per fine class and basis of size, under the method calibrated.
     columns:
       - *property_class
-      - name: fine_class
-        data_type: text
-        description: Null for the rates that the whole class is shrunk toward.
-      - name: size_basis
-        data_type: text
-        description: The roles that give a parcel's size and detail.
-      - name: household
-        data_type: double precision[]
-        description: People in households per parcel, and per root of size, size and detail.
-      - name: group_quarters
-        data_type: double precision[]
-        description: The same for people in group quarters.
+      - {name: fine_class, data_type: text, description: Null for the rates that the whole class is shrunk toward.}
+      - {name: size_basis, data_type: text, description: The roles that give a parcel's size and detail.}
+      - {name: household, data_type: "double precision[]", description: "People in households per parcel, and per root of size, size and detail."}
+      - {name: group_quarters, data_type: "double precision[]", description: The same for people in group quarters.}
 
   - name: dasy__parcel_counts
     description: One row per parcel and further count, keyed by parcel_key and count_name.
@@ -126,25 +68,16 @@ models:
       - *parcel_key
       - *parcel_id
       - *block_id
-      - &count_name
-        name: count_name
-        data_type: text
-        description: The name that the count was loaded under.
-      - name: value
-        data_type: double precision
-        description: The block's count times the parcel's share of the block's people.
+      - &count_name {name: count_name, data_type: text, description: The name that the count was loaded under.}
+      - {name: value, data_type: double precision, description: The block's count times the parcel's share of the block's people.}
 
   - name: dasy__block_counts
     description: One row per block and further count, keyed by block_id and count_name.
     columns:
       - *block_id
       - *count_name
-      - name: value
-        data_type: double precision
-        description: The census count. Null means unknown.
-      - name: unallocated_value
-        data_type: double precision
-        description: The part of the count that is on no parcel.
+      - {name: value, data_type: double precision, description: The census count. Null means unknown.}
+      - {name: unallocated_value, data_type: double precision, description: The part of the count that is on no parcel.}
 
   - name: dasy__runs
     description: One row per published run, keyed by run_id.
@@ -168,9 +101,7 @@ models:
       - {name: placed_population, data_type: double precision, description: People on parcels.}
       - {name: unallocated_population, data_type: double precision, description: People on no parcel.}
       - {name: is_conserving, data_type: boolean, description: Whether every block adds up to its count.}
-      - name: pseudo_r2
-        data_type: double precision
-        description: One minus the fitted blocks' squared error over their variance, in sample.
+      - {name: pseudo_r2, data_type: double precision, description: "One minus the fitted blocks' squared error over their variance, in sample."}
       - {name: fit, data_type: jsonb, description: The global coefficients and other facts of the fit.}
       - {name: model, data_type: jsonb, description: "What Python chose and fitted, which plain dbt applies again."}
       - {name: settings, data_type: jsonb, description: Every setting of the run.}
@@ -180,15 +111,9 @@ models:
     description: One row per kind of problem in the published run's data, keyed by kind.
     columns:
       - {name: run_id, data_type: integer, description: The published run.}
-      - &kind
-        name: kind
-        data_type: text
-        description: A short name for the problem.
+      - &kind {name: kind, data_type: text, description: A short name for the problem.}
       - {name: row_count, data_type: bigint, description: How many parcels or blocks have it.}
-      - &people
-        name: population
-        data_type: double precision
-        description: The people that it touches, where that is known.
+      - &people {name: population, data_type: double precision, description: "The people that it touches, where that is known."}
       - {name: message, data_type: text, description: What is wrong and what was done., data_tests: [not_null]}
       - {name: remedy, data_type: text, description: What you can do.}
       - {name: examples, data_type: "text[]", description: Up to ten ids. The view finding_rows has all.}
@@ -205,139 +130,67 @@ models:
   - name: dasy__household_models
     description: One row per model of household size that was fitted to the survey, keyed by rank.
     columns:
-      - name: rank
-        data_type: integer
-        description: 1 for the model of least cv_rmse.
-      - name: model
-        data_type: text
-        description: Its family and predictors.
-      - name: family
-        data_type: text
-        description: linear for persons per home, or poisson for persons per bedroom.
-      - name: predictors
-        data_type: text[]
-        description: Any of unit_type, bedrooms, value and puma.
-      - name: cv_rmse
-        data_type: double precision
-        description: The five-fold weighted error in persons, over occupied homes.
-      - name: households
-        data_type: integer
-        description: How many occupied homes it was fitted to.
-      - name: puma_vintage
-        data_type: integer
-        description: The census that drew the survey's PUMAs, where the file tells.
-      - name: fitted_at
-        data_type: timestamp with time zone
-        description: When it was fitted.
+      - {name: rank, data_type: integer, description: 1 for the model of least cv_rmse.}
+      - {name: model, data_type: text, description: Its family and predictors.}
+      - {name: family, data_type: text, description: "linear for persons per home, or poisson for persons per bedroom."}
+      - {name: predictors, data_type: "text[]", description: "Any of unit_type, bedrooms, value and puma."}
+      - {name: cv_rmse, data_type: double precision, description: "The five-fold weighted error in persons, over occupied homes."}
+      - {name: households, data_type: integer, description: How many occupied homes it was fitted to.}
+      - {name: puma_vintage, data_type: integer, description: "The census that drew the survey's PUMAs, where the file tells."}
+      - {name: fitted_at, data_type: timestamp with time zone, description: When it was fitted.}
 
   - name: dasy__household_coefficients
     description: One row per model of household size, predictor and level.
     columns:
-      - name: rank
-        data_type: integer
-        description: 1 for the model of least cv_rmse.
-      - name: model
-        data_type: text
-        description: Its family and predictors.
-      - name: predictor
-        data_type: text
-        description: A predictor, or intercept.
-      - name: level
-        data_type: text
-        description: The unit type or PUMA. The commonest has a coefficient of 0.
-      - name: coefficient
-        data_type: double precision
-        description: In persons for a linear model, and in the log of persons per bedroom for a Poisson one.
+      - {name: rank, data_type: integer, description: 1 for the model of least cv_rmse.}
+      - {name: model, data_type: text, description: Its family and predictors.}
+      - {name: predictor, data_type: text, description: "A predictor, or intercept."}
+      - {name: level, data_type: text, description: The unit type or PUMA. The commonest has a coefficient of 0.}
+      - {name: coefficient, data_type: double precision, description: "In persons for a linear model, and in the log of persons per bedroom for a Poisson one."}
 
   - name: dasy__housing_stock
     description: One row per unit type and PUMA of the survey.
     columns:
-      - name: unit_type
-        data_type: text
-        description: house, apartment, condo or mobile_home. It is empty for all together.
-      - name: puma
-        data_type: text
-        description: The state's and the PUMA's digits. It is null for all together.
-      - name: occupancy
-        data_type: double precision
-        description: The share of such homes that are occupied.
-      - name: bedrooms
-        data_type: double precision
-        description: The type's mean bedrooms, counting at most 5.
+      - {name: unit_type, data_type: text, description: "house, apartment, condo or mobile_home. It is empty for all together."}
+      - {name: puma, data_type: text, description: The state's and the PUMA's digits. It is null for all together.}
+      - {name: occupancy, data_type: double precision, description: The share of such homes that are occupied.}
+      - {name: bedrooms, data_type: double precision, description: "The type's mean bedrooms, counting at most 5."}
 
   - name: dasy__households
     description: One row per survey record that was allocated, keyed by household_id.
     columns:
-      - name: household_id
-        data_type: text
-        description: The record's id, as in the source.
-      - name: design_weight
-        data_type: double precision
-        description: Its weight in the survey.
-      - name: attributes
-        data_type: jsonb
-        description: The record's numbers, by column.
+      - {name: household_id, data_type: text, description: "The record's id, as in the source."}
+      - {name: design_weight, data_type: double precision, description: Its weight in the survey.}
+      - {name: attributes, data_type: jsonb, description: "The record's numbers, by column."}
 
   - name: dasy__household_weights
     description: One row per survey record and finest zone that it has weight in.
     columns:
-      - name: household_id
-        data_type: text
-        description: The record's id, as in the source.
-      - name: zone_id
-        data_type: text
-        description: The zone's id.
-      - name: weight
-        data_type: double precision
-        description: How many households like it the zone has.
-      - name: attributes
-        data_type: jsonb
-        description: The record's numbers, by column.
+      - {name: household_id, data_type: text, description: "The record's id, as in the source."}
+      - {name: zone_id, data_type: text, description: The zone's id.}
+      - {name: weight, data_type: double precision, description: How many households like it the zone has.}
+      - {name: attributes, data_type: jsonb, description: "The record's numbers, by column."}
 
   - name: dasy__zone_estimates
     description: One row per zone of any level, and column of the allocated households.
     columns:
-      - name: level
-        data_type: integer
-        description: 1 for the finest zones.
-      - name: zone_id
-        data_type: text
-        description: The zone's id.
-      - name: name
-        data_type: text
-        description: The column.
-      - name: estimate
-        data_type: double precision
-        description: The column's weighted sum.
-      - name: total
-        data_type: double precision
-        description: What it was held to. Null if it was no constraint.
-      - name: standard_error
-        data_type: double precision
-        description: The total's, if one was given.
-      - name: residual
-        data_type: double precision
-        description: The total less the estimate.
-      - name: problem
-        data_type: text
-        description: Why the total could not be met.
+      - {name: level, data_type: integer, description: 1 for the finest zones.}
+      - {name: zone_id, data_type: text, description: The zone's id.}
+      - {name: name, data_type: text, description: The column.}
+      - {name: estimate, data_type: double precision, description: The column's weighted sum.}
+      - {name: total, data_type: double precision, description: What it was held to. Null if it was no constraint.}
+      - {name: standard_error, data_type: double precision, description: "The total's, if one was given."}
+      - {name: residual, data_type: double precision, description: The total less the estimate.}
+      - {name: problem, data_type: text, description: Why the total could not be met.}
 
   - name: dasy__modelled_block_counts
     description: One row per block and column of the allocated households. It is modelled, not counted.
     columns:
       - *block_id
-      - name: zone_id
-        data_type: text
-        description: The zone's id.
-      - name: count_name
-        data_type: text
-        description: A column of the allocated households.
-      - name: value
-        data_type: double precision
-        description: The zone's estimate times the block's share of the zone's people.
-      - name: unallocated_value
-        data_type: double precision
-        description: The part of that which is on no parcel.
+      - {name: zone_id, data_type: text, description: The zone's id.}
+      - {name: count_name, data_type: text, description: A column of the allocated households.}
+      - {name: value, data_type: double precision, description: The zone's estimate times the block's share of the zone's people.}
+      - {name: unallocated_value, data_type: double precision, description: The part of that which is on no parcel.}
 
   - name: dasy__modelled_parcel_counts
     description: One row per parcel and column of the allocated households. It is modelled, not counted.
@@ -345,9 +198,5 @@ models:
       - *parcel_key
       - *parcel_id
       - *block_id
-      - name: count_name
-        data_type: text
-        description: A column of the allocated households.
-      - name: value
-        data_type: double precision
-        description: The zone's estimate times the parcel's share of the zone's people.
+      - {name: count_name, data_type: text, description: A column of the allocated households.}
+      - {name: value, data_type: double precision, description: The zone's estimate times the parcel's share of the zone's people.}

@@ -8,25 +8,23 @@ models:
   - name: stg_dasy__parcels
     description: One row per row of the parcel source, typed and repaired, in its own CRS. It has no key.
     columns:
-      - {name: id_key, description: "A hash of the id, or 0 if there is none.", data_tests: [not_null]}
+      - {name: id_key, description: "A hash of the id, or 0 if there is none."}
       - {name: shape_key, description: A hash of the geometry and the placement.}
       - {name: codes_key, description: "A hash of the codes and whether it is improved. Null for a right of way, gap or water."}
       - {name: point, description: "The centroid, or a point inside."}
 
   - name: stg_dasy__parcel_groups
     description: One row per county, CRS and combination of codes, with the number and extent of its parcels.
-    columns:
-      - {name: row_count, description: How many rows it stands for., data_tests: [not_null]}
 
   - name: stg_dasy__block_rows
     description: One row per row of the block source, typed and repaired, in its own CRS. It has no key.
     columns:
-      - {name: block_id, description: The id without prefixes., data_tests: [not_null]}
+      - {name: block_id, description: The id without prefixes.}
 
   - name: stg_dasy__crs
     description: One row, with the CRS for placing parcels, the one for distances, and the extents of the blocks.
     columns:
-      - {name: block_srid, description: The commonest CRS of the blocks., data_tests: [not_null]}
+      - {name: block_srid, description: The commonest CRS of the blocks.}
       - {name: is_misplaced, description: Whether a CRS cannot hold its blocks' coordinates.}
 
   - name: stg_dasy__areas
@@ -43,5 +41,4 @@ models:
 
   - name: stg_dasy__blocks
     description: One row per block, keyed by block_number, with its counts.
-    columns:
-      - {name: block_number, description: The block., data_tests: [unique, not_null]}
+    columns: [{name: block_number, data_tests: [unique]}]

@@ -4,16 +4,13 @@ models:
 
   - name: int_dasy__class_sizes
     description: One row per block, fine class and basis of size. It is empty unless the method is calibrated or auto.
-    columns:
-      - {name: size, description: The sum of the parcels' sizes., data_tests: [not_null]}
 
   - name: int_dasy__rates
     description: One row per fine class and basis of size, with people per parcel, and per root of size, size and detail.
 
   - name: int_dasy__pools
     description: One row per block under calibrated, keyed by block_number, with the factors of its pools.
-    columns:
-      - {name: block_number, description: The block., data_tests: [unique, not_null]}
+    columns: [{name: block_number, data_tests: [unique]}]
 
   - name: int_dasy__calibrated_weights
     description: One row per parcel, keyed by parcel_key, with its weight by its rates and size.

@@ -14,7 +14,8 @@ from harness import HERE, bench
 
 def install(commit: str, folder: Path) -> Path:
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    source = f"git+{HERE.parent.as_uri()}@{commit}"
+    found = subprocess.check_output(["git", "rev-parse", commit], cwd=HERE, text=True).strip()
+    source = f"git+{HERE.parent.as_uri()}@{found}"
     subprocess.run([*pip, "--upgrade", "--target", folder, source], check=True)
     return folder
 

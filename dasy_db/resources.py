@@ -8,6 +8,6 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 DBT_PROJECT = _ROOT / "dbt_project"
 PUBLISHED = DBT_PROJECT / "models" / "published" / "_published.yml"
 MIGRATIONS = _ROOT / "migrations"
-FUNCTIONS = _ROOT / "sql"
+SQL = _ROOT / "sql"
 RULES = _PACKAGE / "rules"
 NUMERICS = _PACKAGE / "numerics"

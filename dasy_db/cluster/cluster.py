@@ -145,7 +145,7 @@ class Cluster:
 
         settings = _SERVER_SETTINGS | {"unix_socket_directories": str(self.socket_folder)}
         if _has_shared_memory():
-            settings["enable_parallel_hash"] = "on"  # sql/tune_transaction.sql says why.
+            settings["enable_parallel_hash"] = "on"  # sql/refresh/tune_transaction.sql says why.
         server = [str(binaries / "postgres"), *(f"--{k}={v}" for k, v in settings.items())]
         keeper = [sys.executable, "-P", "-m", "dasy_db.cluster.keeper", str(self.folder.path)]
         with self.folder.lock("alive") as alive, self.folder.log.open("w") as log:

@@ -6,6 +6,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,12 @@ from dasy_db.progress import Progress
 # dbt keeps its flags and connections in globals, and reads the database from the environment.
 _ONE_AT_A_TIME = threading.Lock()
 
+# The vars that macros/features.sql reads.
+_SWITCHES = (
+    *("schema", "solver", "is_part", "method", "compared_blocks", "regions"),
+    *("placement", "has_buildings", "as_of", "exclude_areas", "exclude_parcels"),
+)
+
 Interlude = Callable[[], str]  # It returns the name of the stage that follows it.
 
 
@@ -31,7 +38,6 @@ class Dbt:
         self,
         database: Database,
         variables: Mapping[str, Any],
-        unused: Sequence[str],
         full_refresh: bool,
         progress: Progress,
     ) -> None:
@@ -39,9 +45,22 @@ class Dbt:
         self._database = database
         self._flags = ["--no-populate-cache", *["--full-refresh"] * full_refresh]
         # An ephemeral model is compiled when another needs it.
-        self._left_out = ["config.materialized:ephemeral", *unused]
+        self._left_out = ["config.materialized:ephemeral"]
         self._progress = progress
-        self._manifest: Any = None  # It keeps compiled SQL, so no other run may use it.
+
+    @cached_property
+    def _manifest(self) -> Any:
+        """It keeps compiled SQL, so no other run may use it."""
+        with _ONE_AT_A_TIME:
+            return _parse(self._database, self.variables)
+
+    def tagged(self, tag: str) -> list[str]:
+        """The models with this tag that these vars leave on."""
+        return sorted(node.name for node in self._manifest.nodes.values() if tag in node.tags)
+
+    def parents(self, model: str) -> list[str]:
+        nodes = self._manifest.nodes
+        return [nodes[id].name for id in nodes[f"model.dasy.{model}"].depends_on.nodes]
 
     def assume_built(self, models: Sequence[str]) -> None:
         """Leave out `models` and their parents from now on. A step refuses if this is untrue."""
@@ -75,25 +94,28 @@ class Dbt:
                 except Exception as error:  # The models that need the work then refuse to build.
                     failures.append(error)
 
-        with _ONE_AT_A_TIME:
-            if self._manifest is None:
-                self._manifest = _parse(self._database)
-            try:
-                with _environment(libpq_environment(self._database)):
-                    _invoke(arguments, self.variables, manifest=self._manifest, callbacks=[listen])
-            except DasyError as error:
-                raise next(iter(failures), error) from None
+        manifest = self._manifest
+        try:
+            with _ONE_AT_A_TIME, _environment(libpq_environment(self._database)):
+                _invoke(arguments, self.variables, manifest=manifest, callbacks=[listen])
+        except DasyError as error:
+            raise next(iter(failures), error) from None
         if failures:
             raise failures[0]
 
 
-def _parse(database: Database) -> Any:
-    """The manifest depends on two names alone, so dbt can reuse its last parse for them."""
-    name, schema = database.connection.info.dbname, database.schema
+def _parse(database: Database, variables: Mapping[str, Any]) -> Any:
+    """The manifest depends on a few vars alone, so dbt can reuse its last parse for them."""
+    name, switches = database.connection.info.dbname, parse_variables(variables)
     environment = dict.fromkeys(("PGHOST", "PGUSER", "PGPASSWORD"), "")
     with _environment(environment | {"PGPORT": "5432", "PGDATABASE": name}):
-        folder = cache_folder(f"{lean_project()} {name} {schema}")
-        return _invoke(["parse"], {"dasy_schema": schema}, folder)
+        return _invoke(["parse"], switches, cache_folder(f"{lean_project()} {name} {switches}"))
+
+
+def parse_variables(variables: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that decide which models are on, and what each may read."""
+    names = (f"dasy_{name}" for name in _SWITCHES)
+    return {name: variables[name] for name in names if variables.get(name) is not None}
 
 
 def libpq_environment(database: Database) -> dict[str, str]:

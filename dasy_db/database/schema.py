@@ -1,6 +1,7 @@
 """Tell which release set up the schemas, and bring them up to date."""
 
 import hashlib
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -65,7 +66,7 @@ def is_link(database: Database) -> bool:
 def digest() -> str:
     """A fingerprint of what `install` puts into a database, and of all that results are made by."""
     files = [
-        *resources.FUNCTIONS.rglob("*.sql"),
+        *resources.SQL.rglob("*.sql"),
         *resources.MIGRATIONS.glob("versions/*.*"),
         *resources.RULES.rglob("*.csv"),
         *resources.DBT_PROJECT.glob("macros/*.sql"),
@@ -73,13 +74,19 @@ def digest() -> str:
         *resources.NUMERICS.glob("*.py"),
         resources.PUBLISHED,
     ]
-    content = b"".join(path.read_bytes() for path in sorted(files, key=lambda path: path.name))
+    content = b"".join(path.read_bytes() for path in sorted(files, key=lambda path: path.parts[-2:]))
     # Git on Windows may change the ends of lines.
     return hashlib.sha256(VERSION.encode() + content.replace(b"\r\n", b"\n")).hexdigest()
 
 
 def install(database: Database) -> None:
     """Bring the schemas up to date in one transaction."""
+    database.connection.add_notice_handler(_tell_of_waiting)
     with database.connection.transaction():
         database.connection.execute(setup_script(database.schema, VERSION, digest()))
     database.find_postgis()
+
+
+def _tell_of_waiting(notice: psycopg.errors.Diagnostic) -> None:
+    if notice.sqlstate == psycopg.errors.LockNotAvailable.sqlstate:
+        logging.getLogger(__name__).warning("%s", notice.message_primary)

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import yaml
@@ -9,31 +10,45 @@ from psycopg import sql
 from psycopg.types.json import Jsonb
 
 from dasy_db import resources, rules
+from dasy_db.database import sql_files
 from dasy_db.database.connection import renamed
 
 
+@cache
 def setup_script(schema: str, version: str, digest: str) -> str:
-    """Tables by Alembic, then functions, rules, comments and roles. It needs one transaction."""
+    """Tables by Alembic, then functions, views, rules and roles. It needs one transaction."""
+    views = sql_files.views()
+    names = {"schema": schema, "version": version, "digest": digest}
+    names["views"] = renamed(" ".join(views), schema)
     code = [
         "select pg_advisory_xact_lock(hashtextextended('dasy_store init', 0));",
         "set local check_function_bodies = off;",
         *map(setup_step, ("postgis", "versions", "schemas")),
+        *sql_files.functions(of_setup=True),
+        setup_step("lock"),
         *_migrations(),
-        *(path.read_text(encoding="utf-8") for path in sorted(resources.FUNCTIONS.glob("*.sql"))),
+        *sql_files.functions(of_setup=False),
+        _only_if("current_setting('dasy_db.is_current') = 'false'", "\n\n".join(views.values())),
     ]
     tables: dict[str, list[tuple[Any, ...]]] = {
-        "schemes": [(name, Jsonb(found)) for name, found in rules.built_in_schemes().items()],
-        "role_spellings": [
+        "schemes (scheme, rules)": [
+            (name, Jsonb(found)) for name, found in rules.built_in_schemes().items()
+        ],
+        "role_spellings (table_name, role, is_number, spellings)": [
             (role.table, role.name, role.is_number, list(role.spellings)) for role in rules.roles()
         ],
-        "finding_kinds": list(rules.finding_kinds()),
-        "installation": [(version, digest)],
+        "finding_kinds (kind, message, remedy, other_remedy)": list(rules.finding_kinds()),
+        "indexes (name, on_table, statement)": [
+            (name, table, renamed(statement, schema))
+            for name, table, statement in sql_files.indexes()
+        ],
+        "installation (version, digest)": [(version, digest)],
     }
     parts = [
-        f"set local dasy_db.schema = '{schema}';\nset local dasy_db.version = '{version}';",
+        "\n".join(f"set local dasy_db.{name} = '{value}';" for name, value in names.items()),
         *(renamed(statement, schema) for statement in code),
         "-- The rules that dbt reads, so that it needs no seeds.",
-        *(_filled(f"{schema}_store", table, rows) for table, rows in tables.items()),
+        *(_filled(f"{schema}_store.{table}", rows) for table, rows in tables.items()),
         "\n".join(_comments(schema)),
         renamed(setup_step("finish"), schema),
     ]
@@ -41,7 +56,14 @@ def setup_script(schema: str, version: str, digest: str) -> str:
 
 
 def setup_step(name: str) -> str:
-    return (resources.FUNCTIONS / "setup" / f"{name}.sql").read_text(encoding="utf-8")
+    return sql_files.read(f"setup/steps/{name}")
+
+
+def _only_if(condition: str, statements: str) -> str:
+    return (
+        f"do $step$ begin\nif {condition} then\n"
+        f"execute $statements$\n{statements}\n$statements$;\nend if; end $step$;"
+    )
 
 
 def _migrations() -> Iterator[str]:
@@ -56,18 +78,15 @@ def _migrations() -> Iterator[str]:
     for step in reversed(list(ScriptDirectory.from_config(config).walk_revisions())):
         config.output_buffer = written = io.StringIO()
         command.upgrade(config, f"{step.down_revision or 'base'}:{step.revision}", sql=True)
-        yield (
-            f"-- Migration {step.revision}: {step.doc}\n"
-            "do $step$ begin\n"
-            f"if current_setting('dasy_db.last_migration') < '{step.revision}' then\n"
-            f"execute $migration$\n{written.getvalue()}$migration$;\nend if; end $step$;"
-        )
+        is_due = f"current_setting('dasy_db.last_migration') < '{step.revision}'"
+        yield f"-- Migration {step.revision}: {step.doc}\n{_only_if(is_due, written.getvalue())}"
 
 
-def _filled(schema: str, table: str, rows: list[tuple[Any, ...]]) -> str:
+def _filled(table_and_columns: str, rows: list[tuple[Any, ...]]) -> str:
     values = (sql.SQL("({})").format(sql.SQL(", ").join(map(sql.Literal, row))) for row in rows)
-    statement = sql.SQL("delete from {0};\ninsert into {0} values\n{1};")
-    return statement.format(sql.Identifier(schema, table), sql.SQL(",\n").join(values)).as_string()
+    listed = sql.SQL(",\n").join(values).as_string()
+    table = table_and_columns.split()[0]
+    return f"delete from {table};\ninsert into {table_and_columns} values\n{listed};"
 
 
 def _comments(schema: str) -> Iterator[str]:

@@ -12,7 +12,7 @@ _NOT_ENDED = re.compile(r"^(\d\d?\W\w+\W)?9999|^2534\d{11}$|^29584\d\d\b|[, ] ?9
 
 
 def refuse_old_versions(table: Table) -> None:
-    """sql/current_rows.sql says what these columns mean."""
+    """sql/sources/current_rows.sql says what these columns mean."""
     if not any(name.lower().startswith("gdb_") for name in table.columns):
         return
     deleted, ended = (find_column(table, name) for name in ("gdb_is_delete", "gdb_to_date"))

@@ -1,6 +1,6 @@
 """Many small non-negative least-squares problems, solved exactly and all at once.
 
-sql/nnls.sql is the same method for one problem, with the same tolerances.
+sql/solver/nnls.sql is the same method for one problem, with the same tolerances.
 """
 
 import numpy as np

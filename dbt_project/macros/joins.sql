@@ -1,4 +1,4 @@
-{# A query of an agency's polygons with the records of its second table, as sql/joined_parcels.sql
+{# A query of an agency's polygons with the records of its second table, as sql/sources/joined_parcels.sql
    joins them. A column that the options name is taken from whichever has it. The query
    fails if most of each side match nothing. #}
 {% macro dasy_joined(kind, polygons, options) %}

@@ -9,7 +9,7 @@
 {% macro dasy_source_rows(kind, rows=none) %}
     {% set columns = {
         'parcels': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
-        ~ ' floor_area, unit_type, year_built, block_id, kept',
+        ~ ' floor_area, unit_type, year_built, block_id, kept, county',
         'blocks': 'population, housing_units, occupied_units, group_quarters, counts::text, block_id',
         'baseline': 'parcel_id, property_class, aux_class, improvement_value, units, bedrooms,'
         ~ ' floor_area, unit_type, year_built',
@@ -42,19 +42,26 @@
 {%- endmacro %}
 
 
-{# The columns that a parcel takes from its row. #}
+{# A key for a combination of codes, by which parcels are classified. Null for a row that is no parcel. #}
+{% macro dasy_codes_key() -%}
+    case
+        when {{ dasy.dasy_is_no_parcel() }} then null
+        else hash_record_extended(
+            row(property_class collate "C", aux_class collate "C", improvement_value > 0), 1
+        )
+    end
+{%- endmacro %}
+
+
+{# The columns that a parcel takes from its row of int_dasy__roll. #}
 {% macro dasy_parcel_columns() -%}
     id_key, shape_key, codes_key, improvement_value, units, bedrooms, floor_area, area, county_key,
-    is_improved, is_repaired, parcel_id, given_block_id, class_codes, unit_type, unreadable, kept,
+    is_repaired, parcel_id, county, given_block_id, property_class, unit_type, unreadable, kept,
     year_built, history, units_ratio, point, outline, missed_outline
 {%- endmacro %}
 
 
-{# A census id opens with its county's five digits. Other ids are all of one county, with no name. #}
+{# The county of a census id. Other ids are all of one county, with no name. #}
 {% macro dasy_census_county(block_id) -%}
-    case
-        when length({{ block_id }}) between 11 and 15 and {{ block_id }} !~ '[^0-9]'
-            then left({{ block_id }}, 5)
-        else ''
-    end
+    coalesce({{ dasy.dasy_store() }}.census_county({{ block_id }}), '')
 {%- endmacro %}

@@ -81,7 +81,7 @@
         on conflict do nothing;
     {% else %}
         where not exists (select from {{ this }} as stored where stored.shape_key = fresh.shape_key);
-        select {{ dasy.dasy_store() }}.index_results('shape keys');
+        select {{ dasy.dasy_store() }}.index_results('{shapes}', only_unique => true);
     {% endif %}
 {% endmacro %}
 

@@ -31,17 +31,16 @@
 {% endmacro %}
 
 
-{# Where the methods meet: each has a model that gives every parcel a weight. #}
-{% macro dasy_parcel_weights() %}
-    {% set own = {'calibrated': 'int_dasy__calibrated_weights', 'household': 'int_dasy__survey_weights'} %}
-    {% do dasy.dasy_wait_for('int_dasy__class_weights', *own.values()) %}
-    {% do return(ref(own.get(dasy.dasy_chosen('method'), 'int_dasy__class_weights'))) %}
+{# Whether the method is one of those given. While dbt reads the project, `auto` may be any. #}
+{% macro dasy_method_is() %}
+    {% set method = dasy.dasy_chosen('method') if execute else dasy.dasy_setting('method') %}
+    {% do return(method in varargs or method == 'auto') %}
 {% endmacro %}
 
 
 {# Whether the method solves equation 7. #}
 {% macro dasy_is_least_squares() %}
-    {% do return(dasy.dasy_chosen('method') in ['local', 'global', 'regions', 'ecosystem']) %}
+    {% do return(dasy.dasy_method_is('local', 'global', 'regions', 'ecosystem')) %}
 {% endmacro %}
 
 
@@ -58,14 +57,9 @@
 {% endmacro %}
 
 
-{# SQL for whether households are predicted. `auto` and new homes use a survey if one is fitted. #}
-{% macro dasy_predicts_households() %}
-    {% set models = source('dasy_store', 'household_models') %}
-    {% if dasy.dasy_setting('method') == 'household' %}
-        {% do return('true') %}
-    {% endif %}
-    {% set is_wanted = dasy.dasy_setting('method') == 'auto' or dasy.dasy_has_growth() %}
-    {% do return('exists (select 1 from ' ~ models ~ ')' if is_wanted else 'false') %}
+{# `auto` and new homes use a survey of households too, if one is fitted. #}
+{% macro dasy_wants_survey() %}
+    {% do return(dasy.dasy_setting('method') in ['household', 'auto'] or dasy.dasy_uses('growth')) %}
 {% endmacro %}
 
 
@@ -133,11 +127,3 @@
         or (codes.code ~* rules.pattern and not codes.is_whole_text)
     )
 {%- endmacro %}
-
-
-{# Have dbt build some models first, though the settings may not read them. #}
-{% macro dasy_wait_for() %}
-    {% for name in varargs if not execute %}
-        {% do ref(name) %}
-    {% endfor %}
-{% endmacro %}

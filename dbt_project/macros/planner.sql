@@ -15,9 +15,7 @@
    there. #}
 {% macro dasy_read(relation, column) %}
     {% set rows = [] %}
-    {% if execute and run_query(
-        'select to_regclass(' ~ dasy.dasy_text(relation.render()) ~ ')::text'
-    )[0][0] %}
+    {% if dasy.dasy_exists(relation) %}
         {% set rows = run_query('select (' ~ column ~ ')::text from ' ~ relation.render() ~ ' limit 1') %}
     {% endif %}
     {% do return(rows[0][0] if rows else none) %}

@@ -1,25 +1,30 @@
 {# The one way to refresh. A table is made of parts, and a part is built again when the digest of its
-   input has changed: the model's SQL, and the rows that it reads. sql/stale_parts.sql keeps the
+   input has changed: the model's SQL, and the rows that it reads. sql/refresh/stale_parts.sql keeps the
    digests, and docs/architecture.md explains them. A model's `meta` may say:
 
    - part: `county` or `blocks`. It then sees only the stale parts of each parent that has them.
      Without it, the whole table is one part.
    - of_neighbors: a parent that it reads for its blocks' neighbours too.
    - source: `parcels`, `blocks`, `buildings` or `baseline`, if it reads them.
-   - always: it reads something that has no digest, so it is built every time.
+   - always: it reads something that has no digest, so it is built every time. Any other model that
+     does so is refused.
    - avoid: kinds of plan that would be slow. With a part, that is a nested loop unless it says so.
    - index: indexes for its readers. #}
 {% macro dasy_step(sql, write) %}
-    {% if flags.EMPTY %}
+    {% if dasy.dasy_is_unused() %}
+        {% do store_raw_result('main', message='NOT NEEDED', code='NOT NEEDED', rows_affected=0) %}
+        {% do return({'relations': []}) %}
+    {% elif flags.EMPTY %}
         {% do return(dasy.dasy_empty_step(sql)) %}
     {% endif %}
     {% set store, meta = dasy.dasy_store(), model.config.meta %}
     {% set name = dasy.dasy_text(this.identifier) %}
-    {% set parents = dasy.dasy_parents(sql) %}
+    {% set inputs = dasy.dasy_inputs(sql) %}
+    {% set parents = inputs.steps %}
     {% if pre_hooks %}
         {% do run_hooks(pre_hooks, inside_transaction=false) %}
     {% endif %}
-    {% call statement('begin') %}{{ dasy.dasy_begin_step(parents.keys()) }}{% endcall %}
+    {% call statement('begin') %}{{ dasy.dasy_begin_step(parents.keys() | list + inputs.appended.keys() | list) }}{% endcall %}
     {% if pre_hooks %}
         {% do run_hooks(pre_hooks) %}
     {% endif %}
@@ -38,7 +43,7 @@
         from {{ store }}.stale_parts(
             {{ name }},
             built => to_regclass({{ dasy.dasy_text(this.render()) }}),
-            recipe => {{ dasy.dasy_recipe(sql) }},
+            recipe => {{ dasy.dasy_recipe(sql, inputs.tables.values()) }},
             parents => {{ dasy.dasy_texts(parents.keys()) }},
             part => {{ dasy.dasy_text(meta.get('part')) }},
             of_neighbors => {{ dasy.dasy_text(meta.get('of_neighbors')) }},
@@ -53,6 +58,13 @@
 
     {% call statement('main') %}
         {% if not is_kept %}
+            {% if not meta.always %}
+                select {{ store }}.refuse_unwatched(
+                    {{ name }},
+                    query => {{ dasy.dasy_text(sql ~ '\n') }},
+                    watched => {{ dasy.dasy_texts(dasy.dasy_watched(inputs)) }}
+                );
+            {% endif %}
             {# The planner cannot tell how many rows some parts hold, and a wrong loop takes hours. #}
             {% for plan in meta.get('avoid', ['nestloop'] if meta.part else []) %}
                 set local enable_{{ plan }} = off;
@@ -73,24 +85,10 @@
 {% endmacro %}
 
 
-{# The steps that a model's SQL reads with these settings, each with the text that names its table. #}
-{% macro dasy_parents(sql) %}
-    {% set pattern = '((?:"[^"]+"|\\w+)\\."?' ~ dasy.dasy_schema() ~ '_(?:build|store)"?\\."?'
-        ~ '((?:stg|int|fct)_dasy__\\w+|python_fit|solutions|shapes)\\b"?)' %}
-    {% set parents = {} %}
-    {% for text, name in modules.re.findall(pattern, sql) %}
-        {% do parents.update({name: text}) %}
-    {% endfor %}
-    {% do return(parents) %}
-{% endmacro %}
-
-
-{# SQL for a digest of a model's SQL, and of the small tables that it reads and no step writes. #}
-{% macro dasy_recipe(sql) %}
+{# SQL for a digest of a model's SQL, and of the small `tables` that it reads and no step writes. #}
+{% macro dasy_recipe(sql, tables) %}
     '{{ local_md5(sql) }}'
-    {% for table in modules.re.findall(
-        '"?' ~ dasy.dasy_schema() ~ '_(?:source|store)"?\\."?(?:loads|pumas|hous\\w+)"?', sql
-    ) | unique %}
+    {% for table in tables %}
         || (select coalesce(sum(hashtextextended(found::text, 0)), 0) from {{ table }} as found)
     {% endfor %}
 {% endmacro %}
@@ -102,7 +100,7 @@
     {% set inputs = {} %}
     {% for name in cut_parents if stale %}
         {% do inputs.update({name: 'select * from ' ~ parents[name] ~ ' where ' ~ stale}) %}
-        {% set query.sql = query.sql.replace(parents[name], name) %}
+        {% set query.sql = modules.re.sub(dasy.dasy_mention(parents[name]), name, query.sql) %}
     {% endfor %}
     {% if rows %}
         {% set wanted = (stale or 'true').replace('county_key', dasy.dasy_county_key()) %}

@@ -1,18 +1,7 @@
-{% macro dasy_has_buildings() %}
-    {% do return(dasy.dasy_read(ref('stg_dasy__run'), 'has_buildings') == 'true') %}
-{% endmacro %}
-
-
-{# Whether a parcel's people may be anywhere but at its one point. #}
-{% macro dasy_has_sites() %}
-    {% do return(dasy.dasy_has_buildings() or dasy.dasy_setting('placement') == 'split') %}
-{% endmacro %}
-
-
 {# A row for each parcel and block that it has a site in. Without sites, that is each parcel. #}
 {% macro dasy_pieces() -%}
-    {%- do dasy.dasy_wait_for('int_dasy__parcels', 'int_dasy__pieces') -%}
-    {%- if dasy.dasy_has_sites() -%}
+    {%- set parcels = ref('int_dasy__parcels') -%}
+    {%- if dasy.dasy_uses('sites') -%}
         {{ ref('int_dasy__pieces') }}
     {%- else -%}
         (
@@ -24,7 +13,7 @@
                 false as is_spanning,
                 true as is_main,
                 'parcel' as located_by
-            from {{ ref('int_dasy__parcels') }}
+            from {{ parcels }}
         )
     {%- endif -%}
 {%- endmacro %}

@@ -187,3 +187,13 @@
     {% endif %}
     {% do return(geometry) %}
 {% endmacro %}
+
+
+{# What a roll says of a parcel's buildings, without the numbers that assessors write for none. #}
+{% macro dasy_roll_numbers() -%}
+    case when improvement_value < 0 then 0 else improvement_value end as improvement_value,
+    case when units >= 0 then units end as units,
+    case when bedrooms >= 0 then bedrooms end as bedrooms,
+    case when floor_area >= 0 then floor_area end as floor_area,
+    case when year_built between 1000 and 2200 then floor(year_built)::smallint end as year_built
+{%- endmacro %}

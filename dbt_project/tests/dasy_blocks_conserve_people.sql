@@ -1,5 +1,5 @@
 -- In every published block, the parcels' sites and unallocated people make the census count,
--- with those who were added since.
+-- with those who were added since. And the sites make their parcels.
 with blocks as (
     select * from {{ ref('dasy__block_population') }}
     where population is not null
@@ -7,6 +7,14 @@ with blocks as (
 
 runs as (
     select * from {{ ref('dasy__runs') }}
+),
+
+on_parcels as (
+    select
+        parcel_key,
+        sum(population) as population
+    from {{ ref('dasy__site_population') }}
+    group by parcel_key
 ),
 
 placed as (
@@ -29,6 +37,11 @@ where
             - blocks.population - blocks.added_population
         ) <= 1e-6
     ) is not true
+union
+select parcels.block_id
+from {{ ref('dasy__parcel_population') }} as parcels
+left join on_parcels on parcels.parcel_key = on_parcels.parcel_key
+where abs(parcels.population - coalesce(on_parcels.population, 0)) > 1e-6
 union all
 select 'no block was tested' as block_id
 where not exists (select 1 from blocks) and {{ not flags.EMPTY }}

@@ -1,6 +1,13 @@
+{{ config(enabled=dasy.dasy_uses('neighbors')) }}
 -- Each set opens with its own block, and has as many different blocks as asked for or as exist.
 with neighbors as (
-    select * from {{ ref('int_dasy__neighbors') }}
+    {% if dasy.dasy_uses('neighbors') %}
+        select * from {{ ref('int_dasy__neighbors') }}
+    {% else %}
+        select
+            0 as block_number,
+            array[0] as neighbor_numbers
+    {% endif %}
 ),
 
 expected as (

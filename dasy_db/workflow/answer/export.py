@@ -35,7 +35,10 @@ _ORDER = {
     "findings": 'kind, row_id collate "C", row_key',
 }
 _OF_GROWTH = ("census_population", "added_population", "scaled_population", "change")
-_NOT_WRITTEN = ("geom", "outline", "kept", "counts", "added_variance", "added_spread")
+_NOT_WRITTEN = (
+    *("geom", "outline", "kept", "counts"),
+    *("added_variance", "added_spread", "land_bounds"),
+)
 _COUNTS = {"parcels": ("parcel_counts", "parcel_key"), "blocks": ("block_counts", "block_id")}
 _COUNTED = "select distinct count_name from dasy.block_counts order by 1"
 _TYPES = {

@@ -93,10 +93,10 @@ def source_columns(database: Database, kind: str, source: Source) -> dict[str, s
 
 def _describe(database: Database, report: CheckReport) -> None:
     built = built_steps(database)
-    if "stg_dasy__parcel_groups" in built:
+    if "int_dasy__parcel_groups" in built:
         report.extents += database.column(
             "select dasy_store.describe_extent('parcels', st_extent(extent), srid)"
-            " from dasy_build.stg_dasy__parcel_groups where srid >= 0 group by srid order by srid"
+            " from dasy_build.int_dasy__parcel_groups where srid >= 0 group by srid order by srid"
         )
     if "stg_dasy__crs" in built:
         report.extents += database.column("select unnest(extents) from dasy_build.stg_dasy__crs")

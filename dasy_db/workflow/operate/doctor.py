@@ -17,6 +17,15 @@ from dasy_db.workflow.estimate.check import source_columns
 from dasy_db.workflow.estimate.variables import dbt_vars
 from dasy_db.workflow.operate.server_conditions import CONDITIONS, Caution
 
+_LOST_PARCELS = """
+    select parcels <> stored or abs(placed_population - people) > 1e-6 + 1e-10 * people
+    from dasy.runs, (
+        select count(*) as stored, coalesce(sum(population), 0) as people
+        from dasy.parcel_population
+    ) as sums
+    where is_current
+"""
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -147,5 +156,9 @@ def _result(database: Database) -> str:
     if unbalanced:
         raise DatabaseError(
             f"{unbalanced:,} published blocks do not add up. Run `dasy run --full-refresh`."
+        )
+    if database.value(_LOST_PARCELS):
+        raise DatabaseError(
+            "The published parcels do not add up to their run. Run `dasy run --full-refresh`."
         )
     return f"run {run_id} is whole"

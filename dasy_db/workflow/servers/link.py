@@ -7,7 +7,7 @@ import yaml
 from psycopg import sql
 
 from dasy_db import resources
-from dasy_db.database import schema
+from dasy_db.database import schema, sql_files
 from dasy_db.database.connection import Database, connect
 from dasy_db.database.setup_script import setup_step
 from dasy_db.errors import DatabaseError, InputError
@@ -17,9 +17,9 @@ from dasy_db.workflow.servers.tasks import named
 
 _VIEWS = (
     *("runs", "parcel_population", "site_population"),
-    *("block_population", "area_population", "block_sites"),
+    *("block_population", "area_population", "county_population", "block_sites"),
 )
-_FUNCTIONS = ("in_longitudes.sql", "zone_pieces.sql", "blocks_near.sql", "population_in.sql")
+_FUNCTIONS = ("zones/in_longitudes", "zones/zone_pieces", "zones/blocks_near", "api/population_in")
 _PASSED_ON = ("host", "port", "dbname", "sslmode")
 _OWN_OPTIONS = {"application_name": "dasy link"}  # Tells a server that this link counts sites.
 
@@ -178,7 +178,7 @@ def _make_views(hub: Database, servers: int, remote_schema: str) -> None:
         f" select '{schema.VERSION}' as version, '{schema.LINK}' as digest"
     )
     for file in _FUNCTIONS:
-        hub.execute((resources.FUNCTIONS / file).read_text(encoding="utf-8"))
+        hub.execute(sql_files.read(file))
     # Foreign tables cannot be read from a parallel worker.
     for function in ("population_in", "zone_pieces", "blocks_near"):
         hub.execute(f"alter function dasy.{function} parallel restricted")

@@ -12,6 +12,7 @@ import numpy as np
 from dasy_db.database.claim import claimed
 from dasy_db.database.connection import Database
 from dasy_db.database.schema import connect_ready
+from dasy_db.database.steps import built_steps
 from dasy_db.errors import DasyError, InputError
 from dasy_db.numerics.joining import join
 from dasy_db.numerics.methods import LeastSquares
@@ -136,7 +137,8 @@ def _with_fits(
 
 def _refuse_shared_areas(databases: Sequence[Database]) -> None:
     query = "select name from dasy_build.int_dasy__area_factors where is_used"
-    names = Counter(name for database in databases for name in database.column(query))
+    scaling = [each for each in databases if "int_dasy__area_factors" in built_steps(each)]
+    names = Counter(name for database in scaling for name in database.column(query))
     if shared := [name for name, servers in names.items() if servers > 1]:
         raise InputError(
             f"The area {min(shared)} has an estimate on several servers, and each would be scaled "

@@ -15,10 +15,8 @@ from dasy_db.errors import DasyError
 from dasy_db.progress import silent
 from dasy_db.settings import Settings
 from dasy_db.workflow.estimate import study
-from dasy_db.workflow.estimate.build import CHECKS, PUBLICATION, Build
+from dasy_db.workflow.estimate.build import PUBLICATION, Build
 from dasy_db.workflow.estimate.kept import KeptFit, read_kept_fit
-
-_READY = [*CHECKS, "dasy__shapes", "fct_dasy__spanning_parcels", "fct_dasy__added_parcels"]
 
 
 @dataclass(frozen=True)
@@ -68,13 +66,14 @@ def check(task: Task) -> None:
                 hashlib.sha256(b"".join(part.tobytes() for part in solutions)).hexdigest(),
                 lambda: matrices.write_solutions(build.database, *solutions),
             )
-        build.finish(_READY)
+        build.finish(build.dbt.parents("dasy__publication"))
 
 
 def publish(task: Task) -> None:
     with _building(task) as build:
         is_published = "dasy__publication" in built_steps(build.database)
-        build.dbt.assume_built(_READY + ["dasy__publication"] * is_published)
+        ready = build.dbt.parents("dasy__publication")
+        build.dbt.assume_built(ready + ["dasy__publication"] * is_published)
         build.finish(PUBLICATION)
 
 

@@ -18,8 +18,11 @@ models:
     description: One row per parcel that has sites in several blocks, keyed by parcel_key.
 
   - name: fct_dasy__sites
-    description: One row per site other than a parcel's own point, keyed by site_key, ready to publish.
+    description: One row per site, keyed by site_key, ready to publish.
     columns: [{name: site_key, data_tests: [unique]}]
+
+  - name: int_dasy__county_names
+    description: One row per county of the census that the parcels have a name for, keyed by census_county.
 
   - name: int_dasy__open_land
     description: One row per block that has more people than its parcels hold, with the land that none covers.
@@ -35,10 +38,8 @@ unit_tests:
     description: Weights of 1 and 3 share 20 people. Where the weights are 0, the improved parcel has all 7.
     model: int_dasy__normalisation
     config: {enabled: "{{ target.profile_name == 'dasy' }}"}
-    overrides:
-      vars: {dasy_method: local}
     given:
-      - input: ref('int_dasy__class_weights')
+      - input: ref('int_dasy__weights')
         format: sql
         rows: >-
           select *, 0.0 as global_weight, 1 as people_part, 1 as census_part

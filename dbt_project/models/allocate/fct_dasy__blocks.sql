@@ -1,6 +1,5 @@
 {{ config(meta={'part': 'blocks'}) }}
-{% set method = dasy.dasy_chosen('method') %}
-{% set block_fits, strays = ref('int_dasy__block_fits'), ref('int_dasy__stray_buildings') %}
+{% set has_coefficients = dasy.dasy_uses('class_weights') %}
 
 with sums as (
     select
@@ -21,11 +20,11 @@ with sums as (
 ),
 
 strays (block_number, size) as (
-    {% if dasy.dasy_has_buildings() %}
+    {% if dasy.dasy_uses('buildings') %}
         select
             block_number,
             sum(size)
-        from {{ strays }}
+        from {{ ref('int_dasy__stray_buildings') }}
         group by block_number
     {% else %}
         values (0, null::double precision)
@@ -37,10 +36,11 @@ select
     -- Unlike its number, a block's key stays when other blocks come and go.
     {{ dasy.dasy_hash('blocks.block_id') }} as block_key,
     blocks.block_id,
+    coalesce(counted.county, county_names.county) as county,
     counted.parcel_count as parcels,
     blocks.population,
     case
-        when counted.is_fitted and {{ method != 'equal' }}
+        when counted.is_fitted and {{ not dasy.dasy_method_is('equal') }}
             then coalesce(weights.fitted_population, 0)
     end as fitted_population,
     coalesce(sums.placed_population, 0) as placed_population,
@@ -66,19 +66,21 @@ select
     coalesce(sums.row_count, 0) = counted.row_count and sums.has_impossible is not true as is_sound,
     weights.basis,
     blocks.counts,
-    {{ 'null' if method in ['calibrated', 'household'] else 'fits.coefficients' }}::float8[]
-        as coefficients,
+    {{ 'fits.coefficients' if has_coefficients else 'null' }}::float8[] as coefficients,
     case when off_parcels.are_on_none and not st_isempty(land.geom) then land.geom end as open_land
 from {{ ref('stg_dasy__blocks') }} as blocks
 inner join {{ ref('int_dasy__class_counts') }} as counted
     on blocks.block_number = counted.block_number
 inner join {{ ref('int_dasy__block_weights') }} as weights
     on blocks.block_number = weights.block_number
+left join {{ ref('int_dasy__county_names') }} as county_names
+    on {{ dasy.dasy_census_county('blocks.block_id') }} = county_names.census_county
 left join sums on blocks.block_number = sums.block_number
 left join strays on blocks.block_number = strays.block_number
 left join {{ ref('int_dasy__open_land') }} as land on blocks.block_number = land.block_number
-{% if method not in ['calibrated', 'household'] %}
-    left join {{ block_fits }} as fits on blocks.block_number = fits.block_number
+{% if has_coefficients %}
+    left join {{ ref('int_dasy__block_fits') }} as fits
+        on blocks.block_number = fits.block_number
 {% endif %}
 cross join lateral (
     select

@@ -78,6 +78,7 @@ select
     is_main,
     located_by,
     parcel_id,
+    county,
     block_id,
     coalesce(property_class, 'NOT_PARCEL') as property_class,
     allocation,

@@ -1,11 +1,11 @@
+{{ dasy.dasy_feature('sites') }}
 -- A parcel in several blocks is the sum of its pieces, listed under the one with most people.
--- Its columns are those of fct_dasy__parcels, in the same order.
 with pieces as (
     select
         *,
         population::real as own_people
     from {{ ref('fct_dasy__parcels') }}
-    where is_spanning and {{ dasy.dasy_has_sites() }}
+    where is_spanning
 )
 
 select distinct on (parcel_key)
@@ -18,21 +18,17 @@ select distinct on (parcel_key)
         share
     ) as share,
     sum(population) over of_parcel as population,
-    withheld_share,
     improvement_value,
     sum(linear_variance) over of_parcel as linear_variance,
     sum(square_variance) over of_parcel as square_variance,
-    excess_population,
-    people_part,
-    site_weight,
     (sum(whole_population) over of_parcel)::integer as whole_population,
     block_number,
     is_residential,
     is_bare,
     is_spanning,
-    is_main,
     located_by,
     parcel_id,
+    county,
     block_id,
     property_class,
     allocation,

@@ -1,9 +1,7 @@
 {{ config(meta={'part': 'blocks'}) }}
 -- No one is lost: where a block's weights sum to zero, the next basis that does not is used.
-{% set pools = ref('int_dasy__pools') %}
-
 with parcels as (
-    select * from {{ dasy.dasy_parcel_weights() }}
+    select * from {{ ref('int_dasy__weights') }}
 ),
 
 blocks as (
@@ -28,11 +26,11 @@ sums as (
 
 -- The people whom the method puts on no parcel. They weigh as much as they are.
 unplaced (block_number, surplus) as (
-    {% if dasy.dasy_chosen('method') == 'calibrated' %}
+    {% if dasy.dasy_uses('calibrated') %}
         select
             block_number,
             surplus
-        from {{ pools }}
+        from {{ ref('int_dasy__pools') }}
     {% else %}
         values (0, 0::double precision)
     {% endif %}

@@ -1,7 +1,7 @@
 {{ config(materialized='ephemeral') }}
 -- Equation 5: a parcel's share of its block's weight is its share of the block's people.
 with parcels as (
-    select * from {{ dasy.dasy_parcel_weights() }}
+    select * from {{ ref('int_dasy__weights') }}
 ),
 
 blocks as (

@@ -1,10 +1,11 @@
+{{ dasy.dasy_feature('buildings') }}
 -- depends_on: {{ ref('int_dasy__parcel_checks') }}
 with buildings as (
     {{ dasy.dasy_extents('buildings', ref('stg_dasy__buildings'), geom='point') }}
 ),
 
 parcels as (
-    {{ dasy.dasy_extents('parcels', ref('stg_dasy__parcel_groups')) }}
+    {{ dasy.dasy_extents('parcels', ref('int_dasy__parcel_groups')) }}
 ),
 
 study as (
@@ -40,4 +41,3 @@ select
     ) as message
 from problems
 cross join study
-where {{ dasy.dasy_has_buildings() }}

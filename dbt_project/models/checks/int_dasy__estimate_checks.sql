@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('estimates') }}
 with areas as (
     select * from {{ ref('int_dasy__area_factors') }}
 ),

@@ -1,5 +1,5 @@
+{{ dasy.dasy_feature('growth') }}
 {% set settings = dasy.dasy_settings() %}
-{% set baseline = ref('int_dasy__baseline') %}
 
 with counties as (
     select * from {{ ref('int_dasy__county_histories') }}
@@ -10,16 +10,16 @@ select
     'as_of is set, and nothing tells which homes are new. Load the parcels with --column '
     || 'year_built=NAME, or use `dasy load baseline FILE` or `dasy load estimates FILE`.' as message
 from counties
-where not {{ dasy.dasy_has_baseline() or dasy.dasy_has_estimates() }}
+where not {{ dasy.dasy_uses('baseline') or dasy.dasy_uses('estimates') }}
 having sum(dated) = 0
 
-{% if dasy.dasy_has_baseline() %}
+{% if dasy.dasy_uses('baseline') %}
     union all
     select
         'input' as kind,
         'No parcel of the baseline has an improvement_value or units above 0, so it cannot tell '
         || 'what stood on census day. Name one of those columns for it.' as message
-    where not exists (select 1 from {{ baseline }} where is_built)
+    where not exists (select 1 from {{ ref('int_dasy__baseline') }} where is_built)
 {% endif %}
 
 union all

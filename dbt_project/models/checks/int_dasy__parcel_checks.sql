@@ -15,11 +15,11 @@ rules as (
 ),
 
 groups as (
-    select * from {{ ref('stg_dasy__parcel_groups') }}
+    select * from {{ ref('int_dasy__parcel_groups') }}
 ),
 
 extents as (
-    {{ dasy.dasy_extents('parcels', ref('stg_dasy__parcel_groups')) }}
+    {{ dasy.dasy_extents('parcels', ref('int_dasy__parcel_groups')) }}
 ),
 
 commonest_codes as (

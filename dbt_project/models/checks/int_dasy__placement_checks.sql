@@ -1,9 +1,10 @@
+{{ config(tags='dasy_study') }}
 with blocks as (
     select * from {{ ref('int_dasy__class_counts') }}
 ),
 
 extents as (
-    {{ dasy.dasy_extents('parcels', ref('stg_dasy__parcel_groups')) }}
+    {{ dasy.dasy_extents('parcels', ref('int_dasy__parcel_groups')) }}
 ),
 
 coverage as (

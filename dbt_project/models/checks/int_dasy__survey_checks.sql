@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('survey') }}
 with models as (
     select * from {{ source('dasy_store', 'household_models') }}
 ),
@@ -9,7 +10,6 @@ survey as (
         max(vintage) as puma_vintage,
         count(*) > 0 as has_pumas
     from {{ source('dasy_source', 'pumas') }}
-    having {{ dasy.dasy_predicts_households() }}
 ),
 
 block_pumas as (

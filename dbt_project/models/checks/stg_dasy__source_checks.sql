@@ -27,13 +27,10 @@ problems (message) as (
     select
         format(
             'There are no %s. Run `dasy load %1$s FILE`, or name a table in the settings.',
-            case
-                when
-                    {{ not settings.parcels }}
-                    and not exists (select 1 from {{ source('dasy_source', 'parcels') }})
-                    then 'parcels'
-                else 'blocks'
-            end
+            (
+                select case when run.has_parcels then 'blocks' else 'parcels' end
+                from {{ ref('stg_dasy__run') }} as run
+            )
         )
     where not exists (select 1 from blocks)
 

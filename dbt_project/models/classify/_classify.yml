@@ -1,4 +1,10 @@
 models:
+  - name: int_dasy__roll
+    description: One row per row of stg_dasy__parcels, or for a later year of int_dasy__census_roll.
+
+  - name: int_dasy__parcel_groups
+    description: One row per county, CRS and combination of codes, with the number and extent of its parcels.
+
   - name: int_dasy__written_codes
     description: One row per code in each combination of codes, and one for each whole text.
 

@@ -1,3 +1,4 @@
+{{ config(tags='dasy_study') }}
 {% set settings = dasy.dasy_settings() %}
 
 with codes as (

@@ -9,7 +9,7 @@ with combinations as (
         sum(row_count) as row_count,
         sum(valued_count) as valued_count,
         sum(housing_count) as housing_count
-    from {{ ref('stg_dasy__parcel_groups') }}
+    from {{ ref('int_dasy__parcel_groups') }}
     where codes_key is not null
     group by county_key, codes_key
 ),

@@ -6,7 +6,7 @@ with combinations as (
         class_codes,
         aux_codes,
         is_improved
-    from {{ ref('stg_dasy__parcel_groups') }}
+    from {{ ref('int_dasy__parcel_groups') }}
     where codes_key is not null
 ),
 

@@ -11,7 +11,7 @@ blocks as (
 ),
 
 systems as (
-    select distinct srid from {{ ref('stg_dasy__parcel_groups') }}
+    select distinct srid from {{ ref('int_dasy__parcel_groups') }}
     where srid is not null
 )
 

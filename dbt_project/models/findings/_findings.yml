@@ -5,8 +5,8 @@ models:
   - name: int_dasy__block_findings
     description: One row per kind of finding and block that has it.
 
-  - name: int_dasy__growth_findings
-    description: One row per kind of finding and newer parcel, or area with an estimate, that has it.
+  - name: int_dasy__newer_homes
+    description: One row per home that is newer than the census. A run for a later year has findings of its own.
 
   - name: int_dasy__unknown_exclusions
     description: One row per id in exclude_parcels that no parcel has.

@@ -1,8 +1,11 @@
 {{ config(meta={'part': 'blocks'}) }}
 {% set pumas = source('dasy_source', 'pumas') %}
-{% set exclusions = ref('int_dasy__unknown_exclusions') %}
 {% set drafts = (dasy.dasy_setting('rules') or []) | selectattr('draft') | list | length %}
-{% set strays, blocks = ref('int_dasy__stray_buildings'), ref('fct_dasy__blocks') %}
+{% set kinds = [
+    'int_dasy__parcel_findings',
+    'int_dasy__block_findings',
+    'int_dasy__growth_findings' if dasy.dasy_uses('growth') else 'int_dasy__newer_homes',
+] %}
 
 with of_the_run (kind, applies, detail) as (
     select
@@ -20,10 +23,10 @@ with of_the_run (kind, applies, detail) as (
     cross join
         lateral (
             values
-            ('no_baseline', {{ dasy.dasy_has_growth() }} and not run.has_baseline, null),
+            ('no_baseline', {{ dasy.dasy_uses('growth') }} and not run.has_baseline, null),
             (
                 'no_as_of',
-                not {{ dasy.dasy_has_growth() }} and (run.has_baseline or run.has_estimates),
+                not {{ dasy.dasy_uses('growth') }} and (run.has_baseline or run.has_estimates),
                 null
             ),
             (
@@ -38,12 +41,19 @@ with of_the_run (kind, applies, detail) as (
     {% endif %}
 )
 
-select * from {{ ref('int_dasy__parcel_findings') }}
-union all
-select * from {{ ref('int_dasy__block_findings') }}
-union all
-select * from {{ ref('int_dasy__growth_findings') }}
-{% if dasy.dasy_has_buildings() %}
+{% for name in kinds %}
+    {{ 'union all' if not loop.first }}
+    select
+        kind,
+        row_key,
+        block_number,
+        block_id,
+        row_id,
+        detail,
+        population
+    from {{ ref(name) }}
+{% endfor %}
+{% if dasy.dasy_uses('buildings') %}
     union all
     select
         'building_without_parcel' as kind,
@@ -57,11 +67,11 @@ select * from {{ ref('int_dasy__growth_findings') }}
             when blocks.is_on_buildings
                 then blocks.unallocated_population * strays.size / blocks.stray_size
         end as population
-    from {{ strays }} as strays
-    inner join {{ blocks }} as blocks on strays.block_number = blocks.block_number
+    from {{ ref('int_dasy__stray_buildings') }} as strays
+    inner join {{ ref('fct_dasy__blocks') }} as blocks on strays.block_number = blocks.block_number
     where strays.kind <> 'land_cover'
 {% endif %}
-{% if dasy.dasy_setting('exclude_parcels') %}
+{% if dasy.dasy_uses('excluded_parcels') %}
     union all
     select
         'unknown_exclusion' as kind,
@@ -71,7 +81,7 @@ select * from {{ ref('int_dasy__growth_findings') }}
         parcel_id as row_id,
         null as detail,
         null as population
-    from {{ exclusions }}
+    from {{ ref('int_dasy__unknown_exclusions') }}
 {% endif %}
 union all
 select

@@ -1,5 +1,5 @@
 {% set settings = dasy.dasy_settings() %}
-{% set has_sites = dasy.dasy_has_sites() %}
+{% set has_sites = dasy.dasy_uses('sites') %}
 
 with finding_rows as not materialized (
     select * from {{ ref('fct_dasy__finding_rows') }}

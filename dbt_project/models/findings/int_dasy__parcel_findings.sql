@@ -1,6 +1,5 @@
 {{ config(materialized='ephemeral') }}
-{% set households, doubted = ref('int_dasy__households'), ref('int_dasy__doubted_units') %}
-{% set buildings, spanning = ref('int_dasy__buildings'), ref('fct_dasy__spanning_parcels') %}
+{% set buildings = ref('int_dasy__buildings') if dasy.dasy_uses('buildings') %}
 
 with parcels as (
     select * from {{ dasy.dasy_pieces() }} as pieces
@@ -75,7 +74,7 @@ select
     nullif(population, 0) as population
 from judged
 where kind is not null
-{% if dasy.dasy_has_buildings() and dasy.dasy_read(buildings, 'kind') != 'land_cover' %}
+{% if buildings and dasy.dasy_read(buildings, 'kind') != 'land_cover' %}
     union all
     select
         'home_without_building' as kind,
@@ -86,16 +85,17 @@ where kind is not null
         null as detail,
         population
     from (
-        select * from results
+        select is_residential, is_bare, {{ dasy.dasy_published_columns() }} from results
         where not is_spanning
         union all
-        select * from {{ spanning }}
+        select is_residential, is_bare, {{ dasy.dasy_published_columns() }}
+        from {{ ref('fct_dasy__spanning_parcels') }}
     ) as whole_parcels
     where
         is_residential and is_bare is not true and located_by in ('parcel', 'piece')
         and change is distinct from 'gone'
 {% endif %}
-{% if dasy.dasy_chosen('method') == 'calibrated' %}
+{% if dasy.dasy_uses('calibrated') %}
     union all
     select
         'doubtful_units' as kind,
@@ -105,11 +105,11 @@ where kind is not null
         results.parcel_id as row_id,
         'taken as ' || round(doubted.believed_units) as detail,
         results.population
-    from {{ doubted }} as doubted
+    from {{ ref('int_dasy__doubted_units') }} as doubted
     inner join results
         on doubted.parcel_key = results.parcel_key and doubted.block_number = results.block_number
 {% endif %}
-{% if dasy.dasy_chosen('method') == 'household' %}
+{% if dasy.dasy_uses('household') %}
     union all
     select
         unnest(homes.problems) as kind,
@@ -119,7 +119,7 @@ where kind is not null
         results.parcel_id as row_id,
         null as detail,
         results.population
-    from {{ households }} as homes
+    from {{ ref('int_dasy__households') }} as homes
     inner join results on homes.parcel_key = results.parcel_key
     where homes.problems <> '{}'
 {% endif %}

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('excluded_parcels') }}
 -- With several servers, an id that one lacks may well be on another.
 {% set listed = [] if dasy.dasy_is_part() else dasy.dasy_setting('exclude_parcels') %}
 

@@ -1,4 +1,4 @@
-{{ config(meta={'part': 'blocks'}) }}
+{{ config(tags='dasy_study', meta={'part': 'blocks'}) }}
 -- The two sides of equation 6: a block's parcels by class, and its people. A parcel that spans
 -- blocks counts in each by its part, and one that is newer than the census in none.
 {% set keys = dasy.dasy_class_keys() %}
@@ -30,6 +30,7 @@ totals as (
         count(parcels.class_key) filter (where parcels.is_main and parcels.is_improved)
             as with_value,
         count(parcels.class_key) filter (where parcels.is_main and parcels.units > 0) as with_units,
+        case when min(parcels.county) = max(parcels.county) then min(parcels.county) end as county,
         array[
             {% for key in keys %}
                 coalesce(
@@ -59,6 +60,7 @@ select
     coalesce(totals.with_class, 0) as with_class,
     coalesce(totals.with_value, 0) as with_value,
     coalesce(totals.with_units, 0) as with_units,
+    totals.county,
     coalesce(
         totals.parcels, array_fill(0, array[{{ keys | length }}])
     )::double precision[] as parcels

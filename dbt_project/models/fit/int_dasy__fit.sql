@@ -1,15 +1,15 @@
 {{ config(meta={'always': true}) }}
 -- `dasy run` does its Python steps just before this model, so it waits for all that they read.
 -- depends_on: {{ ref('int_dasy__placement_checks') }}
-{% do dasy.dasy_wait_for(
-    'int_dasy__neighbors', 'int_dasy__class_sizes', 'int_dasy__strata',
-    'int_dasy__households', 'int_dasy__study_fits', 'int_dasy__classes',
-) %}
-{% set python_fit = source('dasy_store', 'python_fit') %}
+{% do ref('int_dasy__classes') %}
+{% do dasy.dasy_wait_for('neighbors', 'int_dasy__neighbors') %}
+{% do dasy.dasy_wait_for('sizes', 'int_dasy__class_sizes') %}
+{% do dasy.dasy_wait_for('strata', 'int_dasy__strata') %}
+{% do dasy.dasy_wait_for('survey', 'int_dasy__households') %}
 
 with models as (
     {% if dasy.dasy_solver() == 'python' %}
-        select model from {{ python_fit }}
+        select model from {{ source('dasy_store', 'python_fit') }}
     {% else %}
         select {{ dasy.dasy_model() }} as model
     {% endif %}

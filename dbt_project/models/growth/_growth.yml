@@ -1,4 +1,25 @@
 models:
+  - name: stg_dasy__baseline
+    description: One row per row of the roll of census day. It has no key.
+
+  - name: stg_dasy__estimates
+    description: One row per area that has an official total, or per small piece of its polygon.
+
+  - name: int_dasy__census_roll
+    description: One row per row of stg_dasy__parcels, with what the rolls tell of it since census day.
+    columns:
+      - name: history
+        description: >-
+          gone: it was built in the baseline, and is bare now. rebuilt: it is newer than the census,
+          and the baseline had homes there. reduced: the same, and it had more of them. new: it was
+          bare in the baseline. later, census_year: only its year is known. unlisted: it has no year,
+          and the baseline does not say what it was. renumbered: it is older than the census, and the
+          baseline lacks its id.
+      - {name: units_ratio, description: "Its units over the baseline's, if it is gone, rebuilt or reduced."}
+
+  - name: int_dasy__growth_findings
+    description: One row per kind of finding and newer parcel, or area with an estimate, that has it.
+
   - name: int_dasy__baseline
     description: One row per id of the baseline roll, keyed by parcel_id.
 
@@ -7,6 +28,8 @@ models:
 
   - name: int_dasy__changes
     description: One row per piece that may have changed since census day, with the part of it that stood then.
+    columns:
+      - {name: stood, description: "The part of its homes that stood on census day, from 0 to 1."}
 
   - name: int_dasy__people_per_home
     description: One row, with the mean people of a home on census day.

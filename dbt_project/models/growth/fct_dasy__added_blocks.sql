@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('growth') }}
 {{ config(meta={'part': 'blocks'}) }}
 select
     block_number,

@@ -1,6 +1,5 @@
+{{ dasy.dasy_feature('growth') }}
 -- Each is listed under the block that it is published with, which a refresh goes by.
-{% set spanning = ref('fct_dasy__spanning_parcels') %}
-
 with added as (
     select
         parcel_key,
@@ -29,7 +28,6 @@ pieces as (
     from {{ ref('fct_dasy__parcels') }} as parcels
     left join added
         on parcels.parcel_key = added.parcel_key and parcels.block_number = added.block_number
-    where {{ dasy.dasy_has_growth() }}
     window in_block as (partition by parcels.block_number order by parcels.parcel_key)
 )
 
@@ -40,11 +38,12 @@ select
     sum(pieces.added_variance) as added_variance,
     nullif(sum(pieces.added_whole), 0)::integer as added_whole,
     coalesce(
-        {{ 'min(spanning.block_number),' if dasy.dasy_has_sites() }} min(pieces.block_number)
+        {{ 'min(spanning.block_number),' if dasy.dasy_uses('sites') }} min(pieces.block_number)
     ) as block_number
 from pieces
-{% if dasy.dasy_has_sites() %}
-    left join {{ spanning }} as spanning on pieces.parcel_key = spanning.parcel_key
+{% if dasy.dasy_uses('sites') %}
+    left join {{ ref('fct_dasy__spanning_parcels') }} as spanning
+        on pieces.parcel_key = spanning.parcel_key
 {% endif %}
 where pieces.added_population is not null or pieces.added_whole <> 0
 group by pieces.parcel_key

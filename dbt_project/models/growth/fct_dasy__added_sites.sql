@@ -1,14 +1,13 @@
+{{ dasy.dasy_feature('growth') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- The people added since census day: those of new and lost homes, and those of scaling.
-{% set factors, checks = ref('int_dasy__area_factors'), ref('int_dasy__estimate_checks') %}
-
 with factors (area_key, factor) as (
-    {% if dasy.dasy_has_estimates() %}
-        -- depends_on: {{ checks }}
+    {% if dasy.dasy_uses('estimates') %}
+        -- depends_on: {{ ref('int_dasy__estimate_checks') }}
         select
             area_key,
             factor
-        from {{ factors }}
+        from {{ ref('int_dasy__area_factors') }}
         where is_used
     {% else %}
         values (0, null::double precision)

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('estimates') }}
 -- How much each area holds of a block's people who are at no mapped site. An area with no polygon
 -- holds all the people of the blocks whose ids open with its own.
 with areas as not materialized (

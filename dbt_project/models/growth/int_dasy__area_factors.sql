@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('estimates') }}
 -- The factor by which each area's people make its estimate. The Census Bureau's files cover the
 -- nation, so an area of theirs is used only if the study has its people of census day, its `base`.
 with areas as (

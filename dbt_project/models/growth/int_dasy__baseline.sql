@@ -1,10 +1,9 @@
+{{ dasy.dasy_feature('baseline') }}
 -- Each id of the baseline, by its dearest row. A home that is newer than the census tells nothing
 -- of what stood before it.
 with lots as (
     select * from {{ ref('stg_dasy__baseline') }}
-    where
-        {{ dasy.dasy_has_baseline() }} and parcel_id is not null
-        and (year_built <= {{ dasy.dasy_census_year() }}) is not false
+    where parcel_id is not null and (year_built <= {{ dasy.dasy_census_year() }}) is not false
 )
 
 select distinct on (parcel_id)

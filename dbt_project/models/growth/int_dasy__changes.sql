@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('growth') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- The part of each changed parcel that stood on census day. Where the rolls leave that open, the
 -- census tells: homes that it counted, and no older parcel accounts for, were on the newer ones.
@@ -15,7 +16,7 @@ with parcels as not materialized (
             else 'standing'
         end as tier
     from {{ dasy.dasy_pieces() }} as pieces
-    where class_key is not null and {{ dasy.dasy_has_growth() }}
+    where class_key is not null
 ),
 
 sums as (

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('growth') }}
 with blocks as (
     select
         block_number,
@@ -16,5 +17,5 @@ select
         as one_unlisted
 from {{ ref('int_dasy__parcels') }} as parcels
 inner join blocks on parcels.block_number = blocks.block_number
-where (parcels.is_residential or parcels.units > 0) and {{ dasy.dasy_has_growth() }}
+where parcels.is_residential or parcels.units > 0
 group by blocks.county

@@ -1,15 +1,16 @@
+{{ dasy.dasy_feature('growth') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- The people whom each changed piece has gained or lost. `variance` is the square of their margin.
 -- depends_on: {{ ref('int_dasy__growth_checks') }}
-{% do dasy.dasy_wait_for('int_dasy__expected', 'int_dasy__parts') %}
-{% set is_calibrated = dasy.dasy_chosen('method') == 'calibrated' %}
+{% do ref('int_dasy__parts') if not execute %}
+{% set is_calibrated = dasy.dasy_uses('calibrated') %}
 
 with changed as (
     select
         *,
         count(shape_key) over (partition by block_number, shape_key, units) as stack
     from {{ ref('int_dasy__expected' if is_calibrated else 'int_dasy__parts') }}
-    where change in ('new', 'rebuilt', 'gone') and {{ dasy.dasy_has_growth() }}
+    where change in ('new', 'rebuilt', 'gone')
 ),
 
 parcels as (
@@ -34,6 +35,17 @@ fit as (
         coalesce((model #>> '{interval,linear}')::double precision, 0) as linear,
         coalesce((model #>> '{interval,square}')::double precision, 0) as square
     from {{ ref('int_dasy__fit') }}
+),
+
+surveyed (parcel_key, people) as (
+    {% if dasy.dasy_uses('survey') %}
+        select
+            parcel_key,
+            people
+        from {{ ref('int_dasy__households') }}
+    {% else %}
+        values (null::bigint, null::double precision)
+    {% endif %}
 ),
 
 predicted as (
@@ -63,8 +75,7 @@ predicted as (
     from parcels
     inner join {{ ref('fct_dasy__parcels') }} as results
         on parcels.parcel_key = results.parcel_key and parcels.block_number = results.block_number
-    left join {{ ref('int_dasy__households') }} as surveyed
-        on parcels.parcel_key = surveyed.parcel_key
+    left join surveyed on parcels.parcel_key = surveyed.parcel_key
     cross join fit
     where results.population is not null
 )

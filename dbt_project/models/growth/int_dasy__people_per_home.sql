@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('growth') }}
 -- By the census's housing units, else by the roll's homes. It is rounded, so that one county's
 -- update seldom moves the others' people.
 with blocks as (

@@ -1,37 +1,21 @@
+{{ dasy.dasy_feature('growth') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- Everyone whose number may change: at each site, and spread over each block. `area_key` is the
 -- area whose estimate they are scaled to.
-{% set sites, shapes = ref('fct_dasy__sites'), ref('dasy__shapes') %}
-{% set areas, area_blocks = ref('stg_dasy__estimates'), ref('int_dasy__area_blocks') %}
-{% set has_estimates = dasy.dasy_has_estimates() %}
+{% set has_estimates = dasy.dasy_uses('estimates') %}
+{% set areas = ref('stg_dasy__estimates') if has_estimates %}
 {% set has_polygons = has_estimates and dasy.dasy_read(areas, 'geom is not null') == 'true' %}
 
 with places as (
     select
-        parcels.parcel_key as site_key,
-        parcels.parcel_key,
-        parcels.block_number,
-        parcels.people_part as part,
-        parcels.population,
-        parcels.shape_key is null as is_spread,
-        {{ 'shapes.geom' if has_polygons else 'null::geometry' }} as geom
-    from {{ ref('fct_dasy__parcels') }} as parcels
-    {% if has_polygons %}
-        left join {{ shapes }} as shapes on parcels.shape_key = shapes.shape_key
-    {% endif %}
-    where parcels.located_by = 'parcel'
-    {% if dasy.dasy_has_sites() %}
-        union all
-        select
-            site_key,
-            parcel_key,
-            block_number,
-            part,
-            population,
-            false as is_spread,
-            geom
-        from {{ sites }}
-    {% endif %}
+        site_key,
+        parcel_key,
+        block_number,
+        part,
+        population,
+        geom is null as is_spread,
+        geom
+    from {{ ref('fct_dasy__sites') }}
     union all
     select
         null as site_key,
@@ -66,7 +50,7 @@ from places
 left join {{ ref('int_dasy__growth') }} as grown
     on places.parcel_key = grown.parcel_key and places.block_number = grown.block_number
 {% if has_estimates %}
-    left join {{ area_blocks }} as of_block
+    left join {{ ref('int_dasy__area_blocks') }} as of_block
         on places.block_number = of_block.block_number and of_block.is_scaled
 {% endif %}
 where grown.parcel_key is not null or ({{ has_estimates }} and places.population > 0)

@@ -1,12 +1,12 @@
 models:
   - name: int_dasy__block_centres
     description: One row per block that can be a neighbour, keyed by block_number.
-    columns: [{name: block_number, data_tests: [unique]}]
+    columns: [{name: block_number, data_tests: [dasy_is_key]}]
 
   - name: int_dasy__neighbors
     description: One row per block with a fit of its own, keyed by block_number.
     columns:
-      - {name: block_number, data_tests: [unique]}
+      - {name: block_number, data_tests: [dasy_is_key]}
       - {name: neighbor_numbers, description: "The block itself, then the nearest blocks in order."}
 
 unit_tests:

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('neighbors') }}
 -- The paper's neighbourhood: each block itself and the blocks nearest to it, by centroid.
 -- Ordering by distance and id at once would abandon the index, so `<->` finds a few blocks too many
 -- and the query around it settles ties. That one squares, as `<->` rounds ties apart.
@@ -37,4 +38,3 @@ cross join
             limit {{ neighbors }}
         ) as chosen
     ) as sets
-where {{ dasy.dasy_chosen('method') == 'local' and not dasy.dasy_is_part() }}

@@ -12,6 +12,18 @@ models:
     columns:
       - {name: copies, description: "How many identical rows it stands for, or 0 if another stands for it."}
 
+  - name: int_dasy__keyed_parcels
+    description: One row per parcel, keyed by parcel_key.
+
+  - name: int_dasy__placed_parcels
+    description: One row per parcel, keyed by parcel_key, with its block.
+    columns:
+      - {name: is_named, description: Whether its source names its block.}
+      - {name: placement_problem, description: The kind of finding that its place calls for.}
+
+  - name: int_dasy__county_scales
+    description: One row per county and CRS of the parcels, with the square metres in a unit of area.
+
   - name: int_dasy__parcels
     description: One row per parcel, keyed by parcel_key, with its class and its block.
     columns:

@@ -2,7 +2,7 @@
 -- Rows whose id does not tell them apart are keyed by their content, which no order can change.
 -- An id can repeat across counties, so this looks at the whole study.
 with parcels as not materialized (
-    select * from {{ ref('stg_dasy__parcels') }}
+    select * from {{ ref('int_dasy__roll') }}
 ),
 
 repeated_ids as materialized (

@@ -1,13 +1,31 @@
 {{ config(meta={'always': true}) }}
+-- The rows of each of the store's tables, which takes their columns by name.
 -- depends_on: {{ ref('fct_dasy__result_checks') }}, {{ ref('dasy__shapes') }}
 {% set batch = var('dasy_batch', none) %}
-{% set spanning, sites = ref('fct_dasy__spanning_parcels'), ref('fct_dasy__sites') %}
-{% set has_sites = dasy.dasy_has_sites() %}
-{% set added = [
-    ref('fct_dasy__added_parcels').render(),
-    ref('fct_dasy__added_sites').render(),
-    ref('fct_dasy__added_blocks').render(),
-] %}
+
+{% set parcels %}
+    select {{ dasy.dasy_published_columns() }} from {{ ref('fct_dasy__parcels') }}
+    where not is_spanning
+    {% if dasy.dasy_uses('sites') %}
+        union all
+        select {{ dasy.dasy_published_columns() }} from {{ ref('fct_dasy__spanning_parcels') }}
+    {% endif %}
+{% endset %}
+
+{% set blocks %}
+    select counts.*, shapes.degrees as geom
+    from {{ ref('fct_dasy__blocks') }} as counts
+    inner join {{ ref('stg_dasy__block_shapes') }} as shapes using (block_number)
+{% endset %}
+
+{% set by_block = {
+    'parcels': dasy.dasy_with_added('parcels', parcels),
+    'sites': dasy.dasy_with_added('sites', 'select * from ' ~ ref('fct_dasy__sites')),
+    'blocks': dasy.dasy_with_added('blocks', blocks),
+    'finding_rows': 'select * from ' ~ ref('fct_dasy__finding_rows'),
+} %}
+{% set findings = 'select * from ' ~ ref('fct_dasy__findings') %}
+{% set parents = dasy.dasy_inputs(by_block.values() | join(' ')).steps if execute else {} %}
 
 select
     {{ dasy.dasy_store() }}.publish(
@@ -15,14 +33,13 @@ select
             'settings', {{ dasy.dasy_json(dasy.dasy_recorded_settings()) }},
             'model', run.model || {{ dasy.dasy_json({'batch': batch} if batch else {}) }}
         ),
-        parcels => {{ dasy.dasy_text(ref('fct_dasy__parcels').render()) }},
-        spanning_parcels => {{ dasy.dasy_text(spanning.render()) if has_sites else 'null' }},
-        sites => {{ dasy.dasy_text(sites.render()) if has_sites else 'null' }},
-        blocks => {{ dasy.dasy_text(ref('fct_dasy__blocks').render()) }},
-        block_shapes => {{ dasy.dasy_text(ref('stg_dasy__block_shapes').render()) }},
-        added => {{ dasy.dasy_texts(added if dasy.dasy_has_growth() else []) }}::regclass[],
-        findings => {{ dasy.dasy_text(ref('fct_dasy__findings').render()) }},
-        finding_rows => {{ dasy.dasy_text(ref('fct_dasy__finding_rows').render()) }},
+        queries => jsonb_build_object(
+            {% for name, query in by_block.items() %}
+                '{{ name }}', {{ dasy.dasy_text(query) }},
+            {% endfor %}
+            'findings', {{ dasy.dasy_text(findings) }}
+        ),
+        parents => {{ dasy.dasy_texts(parents.keys()) }},
         publisher => {{ dasy.dasy_json(dasy.dasy_publisher()) }}
     ) as run_id
 from {{ ref('fct_dasy__run') }} as run

@@ -1,8 +1,5 @@
-{% set households = ref('int_dasy__households') %}
-{% set sites, added = ref('fct_dasy__sites'), ref('fct_dasy__added_blocks') %}
-{% set growth, parcels = ref('int_dasy__growth'), ref('fct_dasy__parcels') %}
-{% set factors = ref('int_dasy__area_factors') %}
-{% set is_household = dasy.dasy_chosen('method') == 'household' %}
+{% set households = ref('int_dasy__households') if dasy.dasy_uses('survey') %}
+{% set is_household = dasy.dasy_uses('household') %}
 
 with fit as (
     select * from {{ ref('int_dasy__fit') }}
@@ -32,18 +29,18 @@ totals as (
 ),
 
 added (people, unallocated, scaled) as (
-    {% if dasy.dasy_has_growth() %}
+    {% if dasy.dasy_uses('growth') %}
         select
             coalesce(sum(added_population), 0),
             coalesce(sum(added_unallocated), 0),
             coalesce(sum(scaled_population), 0)
-        from {{ added }}
+        from {{ ref('fct_dasy__added_blocks') }}
     {% else %}
         values (0, 0, 0)
     {% endif %}
 ),
 
-{% if dasy.dasy_has_growth() %}
+{% if dasy.dasy_uses('growth') %}
     changed as (
         select
             count(distinct parcels.parcel_key) filter (where grown.growth > 0) as new_parcels,
@@ -52,15 +49,15 @@ added (people, unallocated, scaled) as (
                 as rebuilt_parcels,
             coalesce(sum(greatest(grown.growth, 0)), 0) as new_population,
             coalesce(sum(greatest(-grown.growth, 0)), 0) as gone_population
-        from {{ growth }} as grown
-        inner join {{ parcels }} as parcels
+        from {{ ref('int_dasy__growth') }} as grown
+        inner join {{ ref('fct_dasy__parcels') }} as parcels
             on grown.parcel_key = parcels.parcel_key and grown.block_number = parcels.block_number
     ),
 {% endif %}
 
 counties as (
     select
-        {{ dasy.dasy_census_county('blocks.block_id') }} as county,
+        {{ dasy.dasy_census_county('blocks.block_id') }} as census_county,
         sum(blocks.parcels) as parcels,
         coalesce(sum(blocks.population), 0) as people,
         sum(class_counts.with_class) as with_class,
@@ -68,7 +65,7 @@ counties as (
         sum(class_counts.with_units) as with_units
     from blocks
     inner join class_counts on blocks.block_number = class_counts.block_number
-    group by county
+    group by census_county
 ),
 
 -- Equation 2: how far occupied units exceed residential parcels.
@@ -117,24 +114,28 @@ select
         'distance_srid', (select crs.distance_srid from {{ ref('stg_dasy__crs') }} as crs),
         'global_coefficients', (select global_fit.by_class from global_fit),
         'census_year', {{ dasy.dasy_census_year() }},
-        {% if dasy.dasy_has_growth() %}
+        {% if dasy.dasy_uses('growth') %}
             'growth', (select to_jsonb(changed) from changed) || jsonb_build_object(
                 'as_of', {{ dasy.dasy_setting('as_of') }},
                 'added_population', added.people,
                 'scaled_population', added.scaled,
-                'is_by_survey', exists(select 1 from {{ households }}),
+                'is_by_survey', {{ 'exists(select 1 from %s)' % households if households else 'false' }},
                 'scaled_areas',
-                {% if dasy.dasy_has_estimates() %}
-                    (select count(*) from {{ factors }} where is_used)
+                {% if dasy.dasy_uses('estimates') %}
+                    (select count(*) from {{ ref('int_dasy__area_factors') }} where is_used)
                 {% else %}
                     0
                 {% endif %}
             ),
         {% endif %}
-        {% if dasy.dasy_has_sites() %}
+        {% if dasy.dasy_uses('sites') %}
             'sites', (
                 select jsonb_object_agg(kinds.kind, kinds.sites)
-                from (select kind, count(*) as sites from {{ sites }} group by kind) as kinds
+                from (
+                    select kind, count(*) as sites from {{ ref('fct_dasy__sites') }}
+                    where kind <> 'parcel'
+                    group by kind
+                ) as kinds
             ),
         {% endif %}
         {% if is_household %}
@@ -146,7 +147,8 @@ select
         'occupied_units_gap', (select to_jsonb(gaps) from gaps where gaps.mean is not null)
     )) as fit,
     (
-        select jsonb_object_agg(counties.county, to_jsonb(counties) - 'county') from counties
+        select jsonb_object_agg(counties.census_county, to_jsonb(counties) - 'census_county')
+        from counties
     ) as counties
 from totals
 cross join added

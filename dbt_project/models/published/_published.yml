@@ -34,6 +34,7 @@ models:
       - {name: scaled_population, data_type: double precision, description: "The part of added_population that comes of scaling to an official estimate, if there is one."}
       - {name: change, data_type: text, description: "Null, or what has happened since census day: new, rebuilt, gone, or not_yet_built in the year as_of."}
       - &added_variance {name: added_variance, data_type: double precision, description: "The square of the margin of the people in homes that have changed, which intervals need."}
+      - &county {name: county, data_type: text, description: "The county, as the parcels' source names it. If that names none, the five digits that open a census block's id."}
 
   - name: dasy__parcel_points
     description: One row per parcel on the map, as a point, for programs that take one geometry column, such as ArcGIS.
@@ -78,6 +79,17 @@ models:
       - *census_population
       - *added_population
       - *added_variance
+      - *county
+      - {name: land_bounds, data_type: "double precision[]", description: "West, south, east and north of the parcel, if the homes may be anywhere on it. Zones need it."}
+
+  - name: dasy__county_population
+    description: One row per county, keyed by county. Together they hold everyone.
+    columns:
+      - *county
+      - {name: population, data_type: double precision, description: "Its people, on census day or in the run's year as_of."}
+      - {name: parcels, data_type: bigint, description: How many rows it has in parcel_population.}
+      - {name: placed_population, data_type: double precision, description: People on its parcels.}
+      - {name: unallocated_population, data_type: double precision, description: People in its blocks who are on no parcel.}
 
   - name: dasy__area_population
     description: One row per block that has people at no mapped site, keyed by block_id. Zones count these by area.
@@ -108,6 +120,7 @@ models:
       - {name: counts, data_type: jsonb, description: "Its further counts by name, as in block_counts."}
       - *added_population
       - {name: added_spread, data_type: double precision, description: The added people among its spread_population.}
+      - {name: county, data_type: text, description: "The county of its parcels, else of nearly all blocks whose ids open as its own does, else those five digits."}
 
   - name: dasy__block_sites
     description: One row per block on the map, and per parcel in no block, with the sums of its sites. A zone that holds all of reach takes these.

@@ -24,7 +24,7 @@ models:
     description: One row per building on no parcel, keyed by building_key.
 
   - name: int_dasy__pieces
-    description: One row per parcel and block that it has a site in. It is empty in a run without sites.
+    description: One row per parcel and block that it has a site in.
     columns:
       - {name: part, description: Its share of the weight of its parcel's sites.}
       - {name: is_main, description: Whether it is the largest piece of its parcel.}
@@ -34,3 +34,8 @@ models:
 
   - name: int_dasy__parts
     description: One row per piece, or per parcel in a run without sites. Each method weighs these.
+    columns:
+      - {name: part, description: "Its part of its parcel, by the weight of its sites. It is 1 without sites."}
+      - {name: people_part, description: "Its part of its parcel's people, which also goes by its blocks' counts."}
+      - {name: stood, description: "The part of its homes that stood on census day. It is 1 in a run for that day."}
+      - {name: census_part, description: "people_part times stood: the part of its parcel that shares this block's count."}

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(materialized='ephemeral') }}
 -- A building is in the block that holds its centre. `scale` turns its area into square metres.
 {% set cells = ref('int_dasy__block_cells') %}
@@ -34,5 +35,4 @@ from buildings
     -- The blocks have no geometry, so each parcel names its own.
     left join blocks on false
 {% endif %}
-where {{ dasy.dasy_has_buildings() }}
 {{ dasy.dasy_fence() }}

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(meta={'part': 'county', 'avoid': ['nestloop', 'hashagg']}) }}
 -- A building on two lots is a site on each, and condominiums stacked on a lot share its buildings.
 with stacks as (
@@ -6,7 +7,7 @@ with stacks as (
         county_key,
         count(*) as parcels
     from {{ ref('int_dasy__parcels') }}
-    where class_key is not null and {{ dasy.dasy_has_buildings() }}
+    where class_key is not null
     group by shape_key, county_key
     having count(*) > 1
 ),

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(materialized='ephemeral') }}
 -- How much of a dwelling a building is, in square metres of floor. A unit or an address is 100.
 with judged as (

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- Each building that can be a dwelling, once for each of its tiles.
 -- depends_on: {{ ref('int_dasy__building_checks') }}

@@ -1,9 +1,10 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(materialized='ephemeral') }}
 -- A parcel's buildings are those that name it, else those that stand on it. `cut` is the part on
 -- the lot of one that crosses its line.
 with parcels as not materialized (
     select * from {{ ref('int_dasy__parcels') }}
-    where class_key is not null and {{ dasy.dasy_has_buildings() }}
+    where class_key is not null
 ),
 
 buildings as not materialized (

@@ -1,8 +1,8 @@
+{{ dasy.dasy_feature('sites') }}
 {{ config(meta={'part': 'county'}) }}
 -- A piece is all of a parcel's sites in one block. Fits and shares treat it as a part of a parcel.
 with parcels as (
     select * from {{ ref('int_dasy__parcels') }}
-    where {{ dasy.dasy_has_sites() }}
 ),
 
 sums as (
@@ -57,6 +57,7 @@ select
     parcels.lacks_class,
     coalesce(pieces.located_by, 'parcel') as located_by,
     parcels.parcel_id,
+    parcels.county,
     parcels.property_class,
     parcels.fine_class,
     parcels.unknown_codes,

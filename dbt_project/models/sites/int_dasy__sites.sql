@@ -1,10 +1,15 @@
+{{ dasy.dasy_feature('sites') }}
 {{ config(materialized='ephemeral') }}
-{% do dasy.dasy_wait_for('int_dasy__building_sites', 'int_dasy__split_sites') %}
-{% set has_buildings = dasy.dasy_has_buildings() %}
-{% set is_split = dasy.dasy_setting('placement') == 'split' %}
+{% set kinds = {'split': 'int_dasy__split_sites', 'buildings': 'int_dasy__building_sites'} %}
 
-select * from {{ ref('int_dasy__split_sites' if is_split else 'int_dasy__building_sites') }}
-{% if is_split and has_buildings %}
-    union all
-    select * from {{ ref('int_dasy__building_sites') }}
-{% endif %}
+{% for feature, name in kinds.items() if dasy.dasy_uses(feature) %}
+    select
+        parcel_key,
+        place_key,
+        weight,
+        block_number,
+        kind,
+        centre
+    from {{ ref(name) }}
+    {{ 'union all' if not loop.last }}
+{% endfor %}

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('sites') }}
 -- Homes that span blocks are likelier to be where a block has many people for its other homes, and
 -- are not in a block that has no one. Fits and validation do not see this, as it reads the counts.
 with pieces as (

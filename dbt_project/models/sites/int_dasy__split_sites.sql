@@ -1,12 +1,11 @@
+{{ dasy.dasy_feature('split') }}
 {{ config(meta={'part': 'county', 'avoid': []}) }}
 -- A parcel that has no building is cut where blocks meet, and each piece weighs its area.
-{% set building_sites = ref('int_dasy__building_sites') %}
-
 with unbuilt as not materialized (
     select parcels.* from {{ ref('int_dasy__parcels') }} as parcels
-    {% if dasy.dasy_has_buildings() %}
+    {% if dasy.dasy_uses('buildings') %}
         where not exists (
-            select 1 from {{ building_sites }} as sites
+            select 1 from {{ ref('int_dasy__building_sites') }} as sites
             where sites.parcel_key = parcels.parcel_key
         )
     {% endif %}
@@ -20,9 +19,7 @@ parcels as (
         area,
         st_makevalid(st_transform(shape, 4326)) as lot
     from unbuilt
-    where
-        class_key is not null and area > 0 and not is_named
-        and {{ dasy.dasy_setting('placement') == 'split' }}
+    where class_key is not null and area > 0 and not is_named
     {{ dasy.dasy_fence() }}
 ),
 

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(meta={'avoid': ['nestloop']}) }}
 -- Buildings on no parcel, if they are larger than a garage.
 with buildings as (

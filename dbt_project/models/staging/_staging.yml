@@ -1,6 +1,6 @@
 models:
   - name: stg_dasy__run
-    description: One row. Building it begins a run, and takes the lock.
+    description: One row, with what the database holds for this run. Building it begins the run, and takes the lock.
 
   - name: stg_dasy__rules
     description: One row per rule of the scheme, keyed by priority. The scheme as_is has none.
@@ -13,17 +13,8 @@ models:
       - {name: codes_key, description: "A hash of the codes and whether it is improved. Null for a right of way, gap or water."}
       - {name: point, description: "The centroid, or a point inside."}
 
-  - name: stg_dasy__parcel_groups
-    description: One row per county, CRS and combination of codes, with the number and extent of its parcels.
-
   - name: stg_dasy__buildings
     description: One row per footprint, address point or cell of land cover, in its own CRS.
-
-  - name: stg_dasy__baseline
-    description: One row per row of the roll of census day. It has no key.
-
-  - name: stg_dasy__estimates
-    description: One row per area that has an official total, or per small piece of its polygon.
 
   - name: stg_dasy__block_rows
     description: One row per row of the block source, typed and repaired, in its own CRS. It has no key.

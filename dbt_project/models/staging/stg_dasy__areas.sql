@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('areas') }}
 {{ config(meta={'always': true, 'index': ['gist (geom)']}) }}
 -- depends_on: {{ ref('stg_dasy__source_checks') }}
 {% set settings = dasy.dasy_settings() %}

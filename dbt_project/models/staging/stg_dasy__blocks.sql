@@ -1,5 +1,5 @@
+{{ config(tags='dasy_study') }}
 {% set settings = dasy.dasy_settings() %}
-{% set areas = ref('stg_dasy__areas') %}
 
 with block_rows as (
     select * from {{ ref('stg_dasy__block_rows') }}
@@ -38,7 +38,7 @@ excluded (block_id) as (
         -- Boundaries from two publishers never match exactly, so 99% counts as the whole block.
         union all
         select shapes.block_id
-        from {{ areas }} as areas
+        from {{ ref('stg_dasy__areas') }} as areas
         inner join shapes on st_intersects(areas.geom, shapes.geom)
         where areas.region is null
         group by shapes.block_id

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('buildings') }}
 {{ config(meta={'source': 'buildings'}) }}
 -- Each part of a multipart geometry is a building, with its share of the units and the floor.
 -- depends_on: {{ ref('stg_dasy__run') }}

@@ -2,7 +2,6 @@
 -- Every other model descends from this one, and it descends from every input. So whatever selects
 -- an input's children selects a whole run.
 {% set settings = dasy.dasy_settings() %}
-{% do source('dasy_source', 'parcels') %}
 {% do source('dasy_source', 'block_rows') %}
 {% do source('dasy_source', 'buildings') %}
 {% for kind in ['parcels', 'blocks', 'buildings', 'baseline'] if settings[kind] %}
@@ -16,9 +15,21 @@
 {% set blocks = dasy.dasy_relation(settings.blocks) if settings.blocks else none %}
 
 select
+    settings ->> 'parcels' is not null
+    or exists (select 1 from {{ source('dasy_source', 'parcels') }}) as has_parcels,
+    -- A load labels parcels with their file's name if nothing else, which is no county if it is alone.
+    settings ->> 'parcels' is not null or exists (
+        select 1 from {{ source('dasy_source', 'loads') }} as loads
+        where
+            loads.table_name = 'parcels' and (
+                loads.county is not null or loads.columns ? 'county' or cardinality(loads.files) > 1
+            )
+    ) as has_counties,
     {{ dasy.dasy_store() }}.has_buildings(settings) as has_buildings,
     settings ? 'baseline'
     or exists (select 1 from {{ source('dasy_source', 'baseline') }}) as has_baseline,
     exists(select 1 from {{ source('dasy_source', 'estimates') }}) as has_estimates,
+    {{ dasy.dasy_wants_survey() }}
+    and exists (select 1 from {{ source('dasy_store', 'household_models') }}) as has_survey,
     {{ dasy.dasy_store() }}.census_year(settings, {{ dasy.dasy_text(blocks) }}) as census_year
 from {{ dasy.dasy_store() }}.claim

@@ -1,3 +1,7 @@
 {% test dasy_is_empty(model) %}
-    select * from {{ model }}
+    {% if dasy.dasy_exists(model) %}
+        select * from {{ model }}
+    {% else %}
+        select where false
+    {% endif %}
 {% endtest %}

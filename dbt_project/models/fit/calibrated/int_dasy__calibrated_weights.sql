@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(materialized='ephemeral') }}
 -- A parcel weighs the people that its rates give it, times the factors of their pools.
 select

@@ -1,7 +1,6 @@
-{{ config(meta={'part': 'blocks'}) }}
+{{ dasy.dasy_feature('sizes') }}
+{{ config(tags='dasy_study', meta={'part': 'blocks'}) }}
 -- All that the method calibrated knows of parcels. The products give the variance of a block.
-{% set compared = var('dasy_compared_blocks', 0) | int %}
-
 with parcels as (
     select
         *,
@@ -25,11 +24,9 @@ select
     sum(standing * detail * detail) as detail_squared
 from parcels
 where
-    block_number > 0
-    and class_key is not null
-    -- When no method was chosen, `dasy run` tries calibrated on the first blocks.
-    and (
-        {{ dasy.dasy_setting('method') in ['calibrated', 'auto'] }}
-        or {{ compared > 0 }} and block_number <= {{ compared }}
-    )
+    block_number > 0 and class_key is not null
+    {% if dasy.dasy_setting('method') not in ['calibrated', 'auto'] %}
+        -- When no method was chosen, `dasy run` tries calibrated on the first blocks.
+        and block_number <= {{ var('dasy_compared_blocks', 0) | int }}
+    {% endif %}
 group by block_number, class_key, fine_class, size_basis

@@ -1,11 +1,10 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- Units that the census contradicts, and how many are believed. Python fits its rates to the units
 -- as given, so it leaves out the worst such blocks.
 with parcels as not materialized (
     select * from {{ dasy.dasy_census_pieces() }} as pieces
-    where
-        units > 0 and stood = 1 and class_key is not null
-        and {{ dasy.dasy_chosen('method') == 'calibrated' }}
+    where units > 0 and stood = 1 and class_key is not null
 ),
 
 totals as (

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(materialized='ephemeral') }}
 -- The people that its rates give a parcel, before its block's count is met.
 {% set measures = ['1', 'sqrt(believed.size)', 'believed.size', 'believed.detail'] %}

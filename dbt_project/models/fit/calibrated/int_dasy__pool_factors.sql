@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(materialized='ephemeral') }}
 -- A block's people fall into three pools: group quarters, steady parcels whose people are well
 -- predicted, and uncertain ones, which take more of any surplus or shortfall. The constants and
@@ -6,7 +7,6 @@
 
 with parcels as (
     select * from {{ ref('int_dasy__expected') }}
-    where {{ dasy.dasy_chosen('method') == 'calibrated' }}
 ),
 
 blocks as (

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- Not all of a block's people need be on its parcels. If those cover only part of it and explain
 -- too few, the rest live on the other part. Then homes give up what they cannot hold: to parcels

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('calibrated') }}
 {{ config(materialized='ephemeral') }}
 -- A kept fit may not have met a fine class. That takes its kind's rates, else a home's mean.
 with sizes as (

@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('sizes') }}
 {{ config(materialized='ephemeral') }}
 -- A parcel's size is the best measure that it has. Fewer bedrooms than units are not believed.
 -- Its buildings measure it if the assessor does not, unless a stored fit has no rates for them.

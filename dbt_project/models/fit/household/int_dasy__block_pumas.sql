@@ -1,6 +1,6 @@
+{{ dasy.dasy_feature('survey') }}
 with blocks as (
     select * from {{ ref('stg_dasy__block_shapes') }}
-    where {{ dasy.dasy_predicts_households() }}
 ),
 
 pumas as not materialized (

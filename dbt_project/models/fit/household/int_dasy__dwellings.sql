@@ -1,10 +1,11 @@
+{{ dasy.dasy_feature('survey') }}
 {{ config(materialized='ephemeral') }}
 -- Parcels with homes, and what one of their units is like.
 {% set unit_types = dasy.dasy_json(dasy.dasy_setting('unit_types')) %}
 
 with parcels as (
     select * from {{ ref('int_dasy__parcels') }}
-    where class_key is not null and {{ dasy.dasy_predicts_households() }}
+    where class_key is not null
 ),
 
 stock as (

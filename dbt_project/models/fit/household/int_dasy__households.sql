@@ -1,9 +1,10 @@
-{{ config(meta={'avoid': ['nestloop']}) }}
+{{ dasy.dasy_feature('survey') }}
+{{ config(tags='dasy_study', meta={'avoid': ['nestloop']}) }}
 -- People = units x the share of such homes that are occupied x persons per occupied home.
 -- Each parcel takes the best model whose predictors it has, and whose levels the survey has.
 -- Of a complex only the mean bedrooms are known, from which only a linear model gets the sum right.
 -- depends_on: {{ ref('int_dasy__survey_checks') }}
-{% set scale, changes = dasy.dasy_setting('scale'), ref('int_dasy__changes') %}
+{% set scale = dasy.dasy_setting('scale') %}
 
 with dwellings as (
     select * from {{ ref('int_dasy__dwellings') }}
@@ -89,11 +90,11 @@ predicted as (
 ),
 
 standing (parcel_key, stood) as (
-    {% if dasy.dasy_has_growth() %}
+    {% if dasy.dasy_uses('growth') %}
         select
             parcel_key,
             avg(stood)
-        from {{ changes }}
+        from {{ ref('int_dasy__changes') }}
         group by parcel_key
     {% else %}
         values (0::bigint, null::double precision)

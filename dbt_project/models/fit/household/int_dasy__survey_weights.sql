@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('household') }}
 {{ config(materialized='ephemeral') }}
 -- A parcel weighs the people that the survey predicts for its homes.
 select

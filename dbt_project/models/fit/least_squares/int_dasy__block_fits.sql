@@ -1,9 +1,18 @@
+{{ dasy.dasy_feature('class_weights') }}
 {{ config(meta={'part': 'blocks'}) }}
 -- People per parcel of each class, for the methods that weigh a parcel by its class alone.
-{% do dasy.dasy_wait_for('int_dasy__local_fits', 'int_dasy__study_fits') %}
 {% set method = dasy.dasy_chosen('method') %}
-{% set by_sql = 'int_dasy__local_fits' if method == 'local' else 'int_dasy__study_fits' %}
 {% set classes = ref('int_dasy__classes') %}
+{% set own_fits = [] %}
+{% if dasy.dasy_solver() == 'python' and dasy.dasy_method_is('local', 'regions', 'ecosystem') %}
+    {% do own_fits.append(source('dasy_store', 'solutions')) %}
+{% endif %}
+{% if dasy.dasy_uses('sql_local_fits') %}
+    {% do own_fits.append(ref('int_dasy__local_fits')) %}
+{% endif %}
+{% if dasy.dasy_solver() == 'sql' and dasy.dasy_uses('strata') %}
+    {% do own_fits.append(ref('int_dasy__study_fits')) %}
+{% endif %}
 
 with blocks as (
     select * from {{ ref('int_dasy__class_counts') }}
@@ -14,14 +23,17 @@ fit as (
     select * from {{ ref('int_dasy__fit') }}
 ),
 
-own_fits (block_number, coefficients) as (
-    {% if method not in ['local', 'regions', 'ecosystem'] %}
-        values (0, null::double precision[])
-    {% elif dasy.dasy_solver() == 'python' %}
-        select * from {{ source('dasy_store', 'solutions') }}
-    {% else %}
-        select * from {{ ref(by_sql) }}
-    {% endif %}
+own_fits as (
+    select
+        0 as block_number,
+        null::double precision[] as coefficients
+    {% for table in own_fits %}
+        union all
+        select
+            block_number,
+            coefficients
+        from {{ table }}
+    {% endfor %}
 )
 
 select

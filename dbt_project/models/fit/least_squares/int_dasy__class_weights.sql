@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('class_weights') }}
 {{ config(materialized='ephemeral') }}
 -- Equation 4: a parcel weighs what its class does in its block.
 select

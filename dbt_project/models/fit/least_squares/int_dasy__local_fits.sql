@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('sql_local_fits') }}
 {{ config(meta={'part': 'blocks', 'of_neighbors': 'int_dasy__class_counts'}) }}
 -- Equation 7 for each block's neighbours, as plain dbt solves it.
 -- depends_on: {{ ref('int_dasy__placement_checks') }}

@@ -1,14 +1,10 @@
+{{ dasy.dasy_feature('sql_fits') }}
 -- Equation 7 for all blocks together, and for each region or ecosystem.
 -- depends_on: {{ ref('int_dasy__placement_checks') }}
 
 with blocks as (
     select * from {{ ref('int_dasy__class_counts') }}
-    where is_fitted and {{ dasy.dasy_is_least_squares() }}
-),
-
-strata as (
-    select * from {{ ref('int_dasy__strata') }}
-    where {{ dasy.dasy_chosen('method') in ['regions', 'ecosystem'] }}
+    where is_fitted
 ),
 
 members as (
@@ -17,13 +13,16 @@ members as (
         array_agg(parcels || population order by block_number) as cells
     from blocks
     having count(*) > 0
-    union all
-    select
-        array_agg(blocks.block_number) as block_numbers,
-        array_agg(blocks.parcels || blocks.population order by blocks.block_number) as cells
-    from blocks
-    inner join strata on blocks.block_number = strata.block_number
-    group by strata.stratum
+    {% if dasy.dasy_uses('strata') %}
+        union all
+        select
+            array_agg(blocks.block_number) as block_numbers,
+            array_agg(blocks.parcels || blocks.population order by blocks.block_number) as cells
+        from blocks
+        inner join {{ ref('int_dasy__strata') }} as strata
+            on blocks.block_number = strata.block_number
+        group by strata.stratum
+    {% endif %}
 ),
 
 fits as materialized (

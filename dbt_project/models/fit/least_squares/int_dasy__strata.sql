@@ -1,5 +1,8 @@
+{{ dasy.dasy_feature('strata') }}
+{{ config(tags='dasy_study') }}
 {% set regions = dasy.dasy_setting('regions') %}
-{% do dasy.dasy_wait_for('int_dasy__class_counts', 'stg_dasy__block_shapes', 'stg_dasy__areas') %}
+{% set counted, shapes = ref('int_dasy__class_counts'), ref('stg_dasy__block_shapes') %}
+{% set areas = ref('stg_dasy__areas') if dasy.dasy_uses('areas') %}
 
 {% if dasy.dasy_chosen('method') == 'ecosystem' and dasy.dasy_solver() == 'sql' %}
     -- Blocks with like mixtures of classes. Rounded to tenths, mixtures are few enough to cluster.
@@ -8,7 +11,7 @@
             array(select round(10 * count / parcel_count) / 10 from unnest(parcels) as count)
                 as mixture,
             array_agg(block_number) as blocks
-        from {{ ref('int_dasy__class_counts') }}
+        from {{ counted }}
         where is_fitted and parcel_count > 0
         group by mixture
     ),
@@ -32,20 +35,20 @@
     select
         block_number,
         dense_rank() over (order by left(block_id, {{ regions | int }}))::integer as stratum
-    from {{ ref('stg_dasy__block_shapes') }}
+    from {{ shapes }}
 {% else %}
     -- Each region is prepared once, and meets a point inside every block.
     with points as materialized (
         select
             block_number,
             st_pointonsurface(geom) as point
-        from {{ ref('stg_dasy__block_shapes') }}
+        from {{ shapes }}
     )
 
     select
         held.block_number,
         min(areas.region) as stratum
-    from {{ ref('stg_dasy__areas') }} as areas
+    from {{ areas }} as areas
     cross join
         lateral (
             select points.block_number from points

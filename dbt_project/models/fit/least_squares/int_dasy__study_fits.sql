@@ -1,3 +1,4 @@
+{{ dasy.dasy_feature('sql_fits') }}
 {{ config(meta={'always': true, 'avoid': ['nestloop']}) }}
 -- The published fit stays until the new one would move more than refit_share of the people, or
 -- predict a total that is a tenth larger or smaller. dasy_db/numerics/drift.py judges the same way.
@@ -13,7 +14,7 @@ kept_run as (
     where classes = array(
         select classes.property_class from {{ ref('int_dasy__classes') }} as classes
         order by classes.class_key
-    ) and fit ? 'global_coefficients' and {{ dasy.dasy_is_least_squares() }}
+    ) and fit ? 'global_coefficients'
 ),
 
 kept_fits as (

@@ -1,7 +1,7 @@
 """Time many wards, and half the state, on the result that statewide.py has left published.
 
-The peer reads the published points into GeoPandas and joins them to the wards there. It gives each
-ward's people on parcels, and no interval.
+The peer reads the published points into GeoPandas in binary, and joins them to the wards there. Like
+the plain join in SQL, it gives each ward's people at sites, and no interval.
 """
 
 import sys
@@ -19,6 +19,13 @@ SEEDS = """
     from (
         select geom from dasy.parcel_population where geom is not null order by parcel_key limit %s
     ) as some_parcels, st_transform(geom, 3071) as place
+"""
+JOIN = """
+    select ward, sum(population) as population
+    from public.wards
+    inner join dasy.site_population as sites
+        on st_intersects(st_transform(wards.geom, 4326), sites.geom)
+    group by ward
 """
 
 
@@ -50,12 +57,25 @@ def wards(on: Bench, state: shapely.Geometry, count: int) -> dict[str, np.ndarra
     }
 
 
+def store(on: Bench, shapes: np.ndarray) -> None:
+    """The wards as an agency's own table."""
+    on.sql("drop table if exists public.wards")
+    on.sql(
+        "create table public.wards as select place - 1 as ward, st_geomfromwkb(shape, 3071) as geom"
+        " from unnest(%s::bytea[]) with ordinality as shapes (shape, place)",
+        [shapely.to_wkb(shapes).tolist()],
+    )
+    on.sql("analyze public.wards")
+
+
 def check(folder: Path) -> None:
     ours = pandas.read_csv(folder / "ours.csv", dtype={"ward": str}).set_index("ward")
     theirs = pandas.read_csv(folder / "theirs.csv", dtype={"ward": str}).set_index("ward")
     moved = (ours.population - ours.population_by_area - theirs.population).abs().sum()
     # The peer takes an edge as straight in degrees, so a few points near one change sides.
     assert moved < 0.005 * theirs.population.sum(), moved
+    joined = pandas.read_csv(folder / "joined.csv", dtype={"ward": str}).set_index("ward")
+    assert (joined.population - theirs.population).abs().sum() < 1e-6 * theirs.population.sum()
 
 
 def main() -> None:
@@ -70,13 +90,15 @@ def main() -> None:
         half = write(on.folder / "half.gpkg", np.array([triangle]))
         for name, shapes in [*wards(on, state, chosen.wards).items()] * chosen.rounds:
             file = write(on.folder / "wards.gpkg", shapes)
-            peer = on.time(f"{len(shapes):,} {name}, by GeoPandas", *PEER, "read_postgis", file)
+            store(on, shapes)
+            title = f"{len(shapes):,} {name}, by GeoPandas with a binary read"
+            peer = on.time(title, *PEER, "binary", file)
+            join = "sh", "-c", '"$0" sql "$1" > joined.csv', BIN / "dasy", JOIN
+            on.time("The same, by a plain join", *join, against=peer)
             ours = BIN / "dasy", "exposure", file, "--by", "ward", "--out", "ours.csv"
             on.time("The same, by dasy exposure", *ours, against=peer)
             check(on.folder)
-            on.time(
-                "The same, by GeoPandas with a binary read", *PEER, "binary", file, against=peer
-            )
+            on.time("The same, by read_postgis", *PEER, "read_postgis", file, against=peer)
             on.time(
                 "Half the state, by dasy exposure", BIN / "dasy", "exposure", half, against=peer
             )

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import dasy_db
 from dasy_db.cluster import Cluster
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -20,7 +21,8 @@ def main(action: str = "lint") -> int:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         cluster = Cluster(Path(scratch, "cluster"))
         folders = {"DBT_TARGET_PATH": scratch, "DBT_LOG_PATH": scratch, "DO_NOT_TRACK": "1"}
-        with cluster.running():
+        with cluster.running() as dsn:
+            dasy_db.init(dasy_db.Settings.read(scratch, dsn=dsn))
             models = subprocess.run(
                 [*sqlfluff, "--templater", "dbt", "dbt_project/models", "dbt_project/tests"],
                 cwd=ROOT,

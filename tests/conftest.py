@@ -4,15 +4,17 @@ import gc
 import os
 import shutil
 import subprocess
-import uuid
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
+import memo
 import psycopg
 import pytest
 from hypothesis import settings
 from psycopg.conninfo import make_conninfo
-from support import Site, without_fsync
+from release import Release
+from support import Site, village, without_fsync
 
 from dasy_db.cluster import Cluster
 from dasy_db.cluster.binaries import find_binaries
@@ -21,6 +23,16 @@ from dasy_db.errors import DatabaseError
 gc.set_threshold(100_000)  # As the command line does, for dbt.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+memo.install()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a fixture of their file go to one worker. Any worker may take the others."""
+    for item in items:
+        definitions = item._fixtureinfo.name2fixturedefs.values()
+        if any(found[-1].scope in ("module", "class") for found in definitions):
+            item.add_marker(pytest.mark.xdist_group(item.module.__name__))
 
 
 def docker_runs():
@@ -34,7 +46,11 @@ def own_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("DASY_DSN", raising=False)
         patch.delenv("DASY_SCHEMA", raising=False)
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        own = tmp_path_factory.getbasetemp()
+        shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+        for name in ("XDG_CACHE_HOME", "DASY_TEST_MEMO"):
+            (shared / name).mkdir(exist_ok=True)
+            patch.setenv(name, str(shared / name))
         yield
 
 
@@ -65,14 +81,18 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def new_database(server):
-    """Makes empty databases, and drops them at the end."""
-    names = []
+    """Makes databases, empty or as copies, and drops them at the end. A name may be used again."""
+    # dbt parses anew for each name, so workers use the same ones unless they share a server.
+    prefix = f"dasy_test_{os.getpid()}" if "DASY_TEST_DSN" in os.environ else "dasy_test"
+    names = set()
     with psycopg.connect(server, autocommit=True) as admin:
 
-        def create():
-            names.append(f"dasy_test_{uuid.uuid4().hex[:8]}")
-            admin.execute(f"create database {names[-1]} template template0 encoding 'utf8'")
-            return make_conninfo(server, dbname=names[-1])
+        def create(name=None, like=None):
+            names.add(name := f"{prefix}_{name or len(names)}")
+            template = f"{prefix}_{like}" if like else "template0 encoding 'utf8'"
+            admin.execute(f"drop database if exists {name} with (force)")
+            admin.execute(f"create database {name} template {template}")
+            return make_conninfo(server, dbname=name)
 
         yield create
         for name in names:
@@ -81,14 +101,37 @@ def new_database(server):
 
 @pytest.fixture(scope="session")
 def new_site(new_database, tmp_path_factory):
-    """Empties the session's database, and sets it up again. One site is usable at a time."""
-    dsn = new_database()
-    return lambda: Site(dsn, tmp_path_factory.mktemp("site")).reset()
+    """Replaces the session's database by a copy of one that is set up. One is usable at a time."""
+
+    def copy(like="ready"):
+        return Site(new_database("site", like), tmp_path_factory.mktemp("site"))
+
+    Site(new_database("ready"), tmp_path_factory.mktemp("ready")).reset()
+    return copy
 
 
 @pytest.fixture
 def site(new_site):
     return new_site()
+
+
+@pytest.fixture(scope="session")
+def village_template(new_site, new_database):
+    new_site().run(*village())
+    new_database("village", like="site")
+    return "village"
+
+
+@pytest.fixture
+def published_village(new_site, village_template):
+    """A site after `run(*village())`."""
+    return new_site(village_template)
+
+
+@pytest.fixture(scope="session")
+def releases(tmp_path_factory):
+    """Gives the earlier release of a commit."""
+    return cache(lambda commit: Release(commit, tmp_path_factory.mktemp("release")))
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Run `dasy` and `dbt` as processes of their own.
 
-Importing dbt takes longer than a small run does, so each is forked from a process that has done so.
+Starting dbt takes longer than a small run does, so each is forked from the process of warm.py.
+PYTHONPATH may name another copy of dasy_db to run.
 """
 
 import multiprocessing
@@ -10,12 +11,12 @@ import subprocess
 import sys
 import tempfile
 from importlib.metadata import entry_points
+from multiprocessing import forkserver
 from pathlib import Path
+from unittest import mock
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(
-    ["dbt.cli.main", "dbt.task.run", "dbt.adapters.postgres", "dasy_db.workflow.estimate.run"]
-)
+_FORKS.set_forkserver_preload(["warm"])
 
 
 def _start(program, arguments, folder, env, output):
@@ -25,6 +26,10 @@ def _start(program, arguments, folder, env, output):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     for number in (1, 2):
         os.dup2(os.open(Path(output, str(number)), os.O_WRONLY | os.O_CREAT), number)
+    if other := env.get("PYTHONPATH"):
+        sys.path.insert(0, other)
+        for name in [name for name in sys.modules if name.partition(".")[0] == "dasy_db"]:
+            del sys.modules[name]
     sys.argv = [program, *arguments]
     (script,) = entry_points(group="console_scripts", name=program)
     script.load()()
@@ -36,6 +41,8 @@ class Program:
         self._process = _FORKS.Process(
             target=_start, args=(program, arguments, folder, env, self._output.name)
         )
+        with mock.patch.dict(os.environ, PYTHONPATH=str(Path(__file__).parent)):
+            forkserver.ensure_running()
         self._process.start()
         self.pid, self.kill, self.terminate = (
             self._process.pid,
@@ -53,6 +60,7 @@ class Program:
 
     def wait(self):
         self._process.join(300)
+        self.kill()
         with self._output as output:
             stdout, stderr = (Path(output, name).read_text() for name in "12")
         return subprocess.CompletedProcess([], self.poll(), stdout, stderr)

@@ -5,10 +5,11 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from programs import Program
+from support import ROOT, finish
 
 # The commit that made each format of the database.
-FORMATS = {1: "3ce0672", 2: "2f82d3b", 3: "cd26c84"}
+FORMATS = {1: "3ce0672", 2: "2f82d3b", 3: "cd26c84", 7: "5e8efaa"}
 
 
 class Release:
@@ -24,11 +25,15 @@ class Release:
             [*pip, "--no-build-isolation", "--target", self.installed, self.source], check=True
         )
 
+    def _environment(self, site):
+        names = {"PYTHONPATH": str(self.installed), "DASY_DSN": site.dsn}
+        return os.environ | names | {"DASY_SCHEMA": site.schema}
+
     def python(self, site, *arguments):
-        names = {"PYTHONPATH": self.installed, "DASY_DSN": site.dsn, "DASY_SCHEMA": site.schema}
         return subprocess.check_output(
-            [sys.executable, *arguments], cwd=site.folder, env=os.environ | names, text=True
+            [sys.executable, *arguments], cwd=site.folder, env=self._environment(site), text=True
         )
 
     def dasy(self, site, *arguments):
-        return self.python(site, "-m", "dasy_db", *arguments)
+        words = [*map(str, arguments)]
+        return finish(Program("dasy", words, site.folder, self._environment(site))).stdout

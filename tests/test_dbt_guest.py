@@ -165,8 +165,10 @@ def test_grants_and_hooks_are_applied_and_take_no_right_away(agency):
     assert set(logged.values()) == {2}
 
 
-def test_a_restore_without_the_working_tables_rows_rebuilds_them(site, new_database, binaries):
-    site.run(*village())
+def test_a_restore_without_the_working_tables_rows_rebuilds_them(
+    published_village, new_database, binaries
+):
+    site = published_village
     copy = Site(new_database(), site.folder)
     flags = ["--format=custom", "--exclude-table-data=dasy_build.*"]
     dump = subprocess.check_output([binaries / "pg_dump", *flags, site.dsn])

@@ -104,8 +104,8 @@ def test_installs_from_a_git_subdirectory_and_refuses_a_setting_that_would_disab
 
 
 @pytest.mark.slow
-def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
-    site.run(*village())
+def test_build_docs_and_full_refresh_keep_an_agencys_view(published_village):
+    site = published_village
     site.execute("create schema roads; create view roads.v as table dasy.parcel_population")
     site.dbt("build", "--full-refresh", project=SHIPPED)
     results = json.loads((site.target(SHIPPED) / "run_results.json").read_text())["results"]
@@ -124,8 +124,23 @@ def test_build_docs_and_full_refresh_keep_an_agencys_view(site):
     assert units == {f"int_dasy__{step}" for step in steps}
 
 
-def test_the_data_tests_fail_on_bad_rows(site):
-    site.run(*village())
+@pytest.mark.slow
+def test_a_build_with_every_feature_on_passes_though_the_data_needs_few(site):
+    parcels, blocks = village()
+    chosen = {"method": "auto", "placement": "split", "census_year": 2020, "as_of": 2026}
+    site.run([row | {"year_built": 1950} for row in parcels], blocks, **chosen)
+    site.dbt(
+        "build", "--vars", json.dumps(dasy_db.dbt_vars(site.settings(**chosen))), project=SHIPPED
+    )
+    results = json.loads((site.target(SHIPPED) / "run_results.json").read_text())["results"]
+    assert {result["status"] for result in results} == {"success", "pass"}
+    units = {r["unique_id"].split(".")[2] for r in results if r["unique_id"].startswith("unit_")}
+    assert {"int_dasy__census_roll", "int_dasy__sizes"} < units
+    assert sum(site.parcels().values()) == pytest.approx(60)
+
+
+def test_the_data_tests_fail_on_bad_rows(published_village):
+    site = published_village
     site.execute(
         "update dasy_store.parcels set population = population + 1e-5 where parcel_id = 'p0-0'"
     )
@@ -137,8 +152,8 @@ def test_the_data_tests_fail_on_bad_rows(site):
     assert "FAIL 3 dasy_neighbor_sets_are_whole" in output
 
 
-def test_stale_steps_and_coefficients_are_never_used(site):
-    site.run(*village())
+def test_stale_steps_and_coefficients_are_never_used(published_village):
+    site = published_village
     site.load_blocks(village(people=20)[1])
     output = site.dbt("run", "--select", "int_dasy__local_fits+", expect=1).stdout
     assert "Run all the dasy models" in output
@@ -172,15 +187,15 @@ def test_a_var_that_would_be_misread_is_refused(site):
     assert "The var dasy_method must be one of" in output
 
 
-def test_dbt_and_python_have_the_same_defaults(site):
-    site.run(*village())
+def test_dbt_and_python_have_the_same_defaults(published_village):
+    site = published_village
     site.dbt("run")
     python, plain = site.rows("select settings from dasy.runs order by run_id")
     assert python == plain
 
 
-def test_foreign_tables_and_views_are_read_once_and_never_written(site, new_database):
-    site.run(*village())
+def test_foreign_tables_and_views_are_read_once_and_never_written(published_village, new_database):
+    site = published_village
     statewide = Site(new_database(), site.folder)
     statewide.execute(
         """

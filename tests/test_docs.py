@@ -79,8 +79,10 @@ def test_the_examples_run(manual, page):
         else:
             assert program in ("make", "pip", "python"), line
 
-    for query in ";".join(examples(page, "sql")).split(";"):
-        assert not query.strip() or manual.rows(query)
+    with manual.connect() as connection:
+        for query in filter(str.strip, ";".join(examples(page, "sql")).split(";")):
+            cursor = connection.execute(query)
+            assert cursor.description is None or cursor.fetchall(), query
     for text in examples(page, "toml"):
         dasy_db.Settings.model_validate(tomllib.loads(text))
     for program in examples(page, "python") if page.name == "python.md" else ():

@@ -89,8 +89,8 @@ def test_the_base_table_of_traditional_versioning_is_refused_for_its_view(site):
     assert site.parcels() == {"a": 10}
 
 
-def test_an_area_that_has_ended_excludes_no_one(site):
-    site.run(*village())
+def test_an_area_that_has_ended_excludes_no_one(published_village):
+    site = published_village
     site.execute(
         "create schema gis; create table gis.parks as"
         " select st_geomfromtext(wkt, 3071) as geom, ended::timestamp as gdb_to_date"

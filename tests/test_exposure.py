@@ -55,6 +55,18 @@ class TestByHand:
             abs=1e-3,
         )
 
+    def test_every_measure_is_a_row(self, row):
+        query = "select measure, estimate from dasy.measures_in(st_geomfromtext(%s, 3071), %s)"
+        assert dict(row.rows(query, [box(60, width=65), False])) == pytest.approx(
+            {
+                **{"population": 4 + 10, "added_population": 0, "population_by_area": 10},
+                **{"parcels": 2, "unknown_parcels": 0, "improvement_value": 7000, "old": 2 + 2.5},
+            },
+            abs=1e-3,
+        )
+        by_area = dict(row.rows(query, [box(10, width=20), True]))
+        assert by_area["population"] == pytest.approx(1.6, rel=1e-4)
+
     def test_by_the_share_of_a_parcels_area(self, row):
         found = exposure(row, box(10, width=20), by_area=True)
         assert (found["population"], found["parcels"]) == pytest.approx((1.6, 0.8), rel=1e-4)

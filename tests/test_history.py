@@ -33,8 +33,8 @@ def test_the_guard_watches_people_too_and_has_a_setting(site):
     assert site.run(max_shrink=0.25).population == 480
 
 
-def test_a_result_that_does_not_add_up_is_not_published(site):
-    site.run(*village())
+def test_a_result_that_does_not_add_up_is_not_published(published_village):
+    site = published_village
     same_run = ["--vars", "{dasy_run_key: spoiled}"]
     site.dbt("run", "--select", "+fct_dasy__parcels", *same_run)
     site.execute("update dasy_build.fct_dasy__parcels set population = 0 where parcel_id = 'p1-1'")

@@ -96,8 +96,8 @@ def test_the_result_stays_whole_and_the_next_run_succeeds(own_server, program, s
 
 @pytest.mark.parametrize("program", ["dasy", "dbt"])
 @pytest.mark.slow
-def test_a_second_run_says_that_the_first_is_in_progress(site, program):
-    site.run(*village())
+def test_a_second_run_says_that_the_first_is_in_progress(published_village, program):
+    site = published_village
     start = (
         (lambda: site.start_dbt("run")) if program == "dbt" else lambda: site.start("dasy", "run")
     )
@@ -112,8 +112,8 @@ def test_a_second_run_says_that_the_first_is_in_progress(site, program):
 
 
 @pytest.mark.parametrize("program", ["dasy", "dbt"])
-def test_of_two_runs_started_together_one_works(site, program):
-    site.run(*village())
+def test_of_two_runs_started_together_one_works(published_village, program):
+    site = published_village
     with site.connect() as blocker:
         # Neither may finish before the other has begun.
         blocker.execute(f"begin; lock table {STAGES['publishing']}")
@@ -128,8 +128,8 @@ def test_of_two_runs_started_together_one_works(site, program):
 
 
 @pytest.mark.slow
-def test_a_schedulers_sigterm_frees_the_lock_and_is_recorded(site):
-    site.run(*village())
+def test_a_schedulers_sigterm_frees_the_lock_and_is_recorded(published_village):
+    site = published_village
     with stopped_at(site, "normalising", lambda: site.start("dasy", "run")) as process:
         process.terminate()
         finish(process, expect=130)

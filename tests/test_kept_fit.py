@@ -19,7 +19,7 @@ ELSEWHERE = """
     where block_id not in (
         select placed.block_id
         from dasy.parcel_population as placed inner join gis.parcels using (parcel_id)
-        where county = '0'
+        where parcels.county = '0'
     )
 """
 

@@ -212,8 +212,8 @@ def test_a_refresh_redoes_only_what_a_change_reaches(site):
     assert versions(site, "int_dasy__neighbors") == first["int_dasy__neighbors"]
 
 
-def test_an_edit_by_an_earlier_transaction_is_found(site):
-    site.run(*village())
+def test_an_edit_by_an_earlier_transaction_is_found(published_village):
+    site = published_village
     with site.connect() as editor, editor.transaction():
         editor.execute("update dasy_source.parcels set parcel_id = 'new' where parcel_id = 'p0-0'")
         site.run()
@@ -223,8 +223,8 @@ def test_an_edit_by_an_earlier_transaction_is_found(site):
 
 
 @pytest.mark.slow
-def test_an_edit_between_the_digest_and_the_build_is_not_lost_when_it_is_undone(site):
-    site.run(*village())
+def test_an_edit_between_the_digest_and_the_build_is_not_lost_when_it_is_undone(published_village):
+    site = published_village
     edit = "update dasy_source.parcels set improvement_value = {} where parcel_id = 'p0-0'"
     site.execute(edit.format(1))
     with site.connect() as blocker:
@@ -288,8 +288,8 @@ def test_a_change_that_writes_no_row_is_found(new_database, tmp_path):
 
 
 @pytest.mark.slow
-def test_an_edit_of_the_stored_result_is_noticed_and_a_full_refresh_mends_it(site):
-    site.run(*village())
+def test_an_edit_of_the_stored_result_is_noticed_and_a_full_refresh_mends_it(published_village):
+    site = published_village
     site.execute("delete from dasy_store.parcels where parcel_id = 'p0-0'")
     with pytest.raises(CheckError, match="--full-refresh"):
         site.run()

@@ -56,8 +56,8 @@ def test_every_published_object_has_a_comment(site):
     assert [name for name, comment in comments if not comment] == []
 
 
-def test_an_outdated_schema_is_refused_for_writing_until_init_upgrades_it(site):
-    site.run(*village())
+def test_an_outdated_schema_is_refused_for_writing_until_init_upgrades_it(published_village):
+    site = published_village
     site.execute("create schema roads; create view roads.v as select dasy.population_in(null)")
     site.execute("update dasy_store.installation set version = '0.0.1', digest = 'old'")
     assert dasy_db.status(site.settings()).published.run_id == 1

@@ -159,7 +159,10 @@ def test_buildings_count_across_servers_and_an_old_link_is_stopped(county, parts
     zone = [box(17_000, 156_000, 4000, 4050)]
     whole = county.value(query.format("dasy"), zone)
     assert county.value(query.format("nation"), zone) == pytest.approx(whole)
-    assert all(part.value("select count(*) from dasy_store.sites") > 100 for part in parts)
+    assert all(
+        part.value("select count(*) from dasy.site_population where kind = 'building'") > 100
+        for part in parts
+    )
 
     # An earlier version's link has no name of its own.
     county.execute("alter server nation_server_1 options (drop application_name)")

@@ -6,7 +6,7 @@ import uuid
 
 import pytest
 from psycopg.conninfo import make_conninfo
-from release import FORMATS, Release
+from release import FORMATS
 from support import CRS, ROOT, Site, village, write_csv
 
 import dasy_db
@@ -55,8 +55,10 @@ def test_the_script_needs_no_server_and_sets_up_all_that_plain_dbt_needs(empty, 
 
 
 @pytest.mark.parametrize("commit", FORMATS.values())
-def test_the_script_upgrades_a_release_whose_dbt_package_is_then_refused(empty, binaries, commit):
-    release = Release(commit, empty.folder)
+def test_the_script_upgrades_a_release_whose_dbt_package_is_then_refused(
+    empty, binaries, releases, commit
+):
+    release = releases(commit)
     release.dasy(empty, "init")
     for kind, rows in zip(("parcels", "blocks"), village(), strict=True):
         release.dasy(empty, "load", kind, write_csv(empty.folder / "rows.csv", rows), "--crs", CRS)
@@ -75,7 +77,7 @@ def test_the_script_upgrades_a_release_whose_dbt_package_is_then_refused(empty, 
 def test_the_version_changes_with_the_schema():
     """A migration belongs to one version, so that a dbt package can tell databases apart."""
     versions = {"0001": "0.1", "0002": "0.2", "0003": "0.3", "0004": "0.4", "0005": "0.5"}
-    versions |= {"0006": "0.6", "0007": "0.7"}
+    versions |= {"0006": "0.6", "0007": "0.7", "0008": "0.8"}
     assert len(set(versions.values())) == len(versions)
     last = max(path.name[:4] for path in (ROOT / "migrations" / "versions").glob("0*.py"))
     assert VERSION.startswith(f"{versions[last]}.")

@@ -7,11 +7,12 @@ import sys
 
 import pytest
 from cities import CITIES
-from release import FORMATS, Release
+from release import FORMATS
 from support import ROOT, Site, parcel, village, write_csv
 from test_refresh import published
 
 import dasy_db
+from dasy_db.synthetic import generate_county, write_county
 
 pytestmark = pytest.mark.slow
 
@@ -25,9 +26,9 @@ OBJECTS = """
 """
 
 
-@pytest.fixture(scope="module", params=FORMATS.values())
-def release(request, tmp_path_factory):
-    return Release(request.param, tmp_path_factory.mktemp("release"))
+@pytest.fixture(params=FORMATS.values())
+def release(request, releases):
+    return releases(request.param)
 
 
 def columns(site):
@@ -87,6 +88,61 @@ def test_a_database_with_history_keeps_its_keys_rows_rollback_and_views(site, re
     assert dict(old.rows("table roads.people")) == pytest.approx(dict(agency[0]))
     dasy_db.rollback(1, old.settings())
     assert published(old, columns=views) == history[0]
+
+
+ZONES = """
+    select found.*
+    from generate_series(1, 12) as n,
+        lateral (select geom from old.block_population order by block_key offset n limit 1) as block,
+        old.growth_in(st_buffer(st_centroid(geom), n * 4e-4), by_area => n % 3 = 0) as found
+    order by n
+"""
+
+
+def test_a_history_with_buildings_and_a_later_year_keeps_its_sites_and_zones(site, releases):
+    old, release = Site(site.dsn, site.folder, "old"), releases(FORMATS[7])
+    write_county(generate_county(1500, seed=5), old.folder)
+    release.dasy(old, "init")
+    for kind in ("parcels", "blocks"):
+        release.dasy(old, "load", kind, f"{kind}.gpkg")
+    old.execute(
+        "update old_source.parcels set year_built = 2024 - abs(hashtext(parcel_id)) % 60;"
+        "update old_source.parcels set geom = null where hashtext(parcel_id) % 200 = 0"
+    )
+    later = ["--census-year", 2020, "--as-of", 2026]
+    views, history = columns(old), []
+
+    def state():
+        sites = published(old, ["parcel_population", "site_population", "area_population"], views)
+        zones = [value for row in old.rows(ZONES) for value in row if value != {}]
+        return sites, pytest.approx(zones, rel=1e-9, abs=1e-7)
+
+    for flags in (later, ["--placement", "split"], ["--placement", "split", *later]):
+        release.dasy(old, "run", *flags)
+        history.append(state())
+        if len(history) == 1:
+            release.dasy(old, "load", "buildings", "buildings.gpkg")
+            old.execute("delete from old_source.buildings where geometry_hash(geom) % 3 = 0")
+    kinds = old.rows("select distinct kind from old.site_population where added_population > 0")
+    assert {("building",), ("parcel",)} <= set(kinds)
+    before = every_row(old, views)
+
+    def has(sites, zones):
+        now = state()
+        return now[0] == sites and now[1].expected == zones
+
+    dasy_db.init(old.settings())
+    assert every_row(old, views) == before
+    assert has(*history[2])
+    for run_id, earlier in enumerate(history, start=1):
+        summary = dasy_db.rollback(run_id, old.settings())
+        assert has(*earlier), run_id
+        everyone = summary.placed_population + summary.unallocated_population
+        assert old.value("select sum(population) from old.county_population") == pytest.approx(
+            everyone
+        )
+    old.run(placement="split", census_year=2020, as_of=2026)
+    assert has(*history[2])
 
 
 def test_every_flag_function_var_and_published_column_is_still_there(site, release):

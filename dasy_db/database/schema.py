@@ -74,7 +74,9 @@ def digest() -> str:
         *resources.NUMERICS.glob("*.py"),
         resources.PUBLISHED,
     ]
-    content = b"".join(path.read_bytes() for path in sorted(files, key=lambda path: path.parts[-2:]))
+    content = b"".join(
+        path.read_bytes() for path in sorted(files, key=lambda path: path.parts[-2:])
+    )
     # Git on Windows may change the ends of lines.
     return hashlib.sha256(VERSION.encode() + content.replace(b"\r\n", b"\n")).hexdigest()
 

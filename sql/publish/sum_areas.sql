@@ -16,10 +16,10 @@ begin
             from dasy.parcel_population
             group by county
             union all
-            select county, 0, 0, sum(unallocated_population)
-            from dasy.block_population
-            where unallocated_population > 0
-            group by county
+            select coalesce(county, dasy_store.census_county(block_id)), 0, 0, people
+            from dasy_store.blocks,
+                lateral (select unallocated_population + coalesce(added_unallocated, 0)) as _ (people)
+            where valid_to is null and people > 0
         ) as both_kinds
         group by county
     ) as by_county;

@@ -7,10 +7,11 @@ create or replace function dasy_store.lock_all()
 returns void
 language plpgsql
 set search_path = pg_catalog
-set lock_timeout = 0  -- So that the caller's comes back.
 as $$
 declare
     patience constant integer := (select setting::integer / 3 + 1 from pg_settings where name = 'deadlock_timeout');
+    allowed constant text := current_setting('lock_timeout');
+    deadline constant timestamptz := clock_timestamp() + nullif(allowed, '0')::interval;
     in_use oid := to_regclass('dasy.runs');
     wanted record;
     is_first boolean;
@@ -40,12 +41,16 @@ begin
                 execute format('alter table if exists %s owner to %s', in_use::regclass, wanted.relowner::regrole);
                 is_first := false;
             end loop;
+            perform set_config('lock_timeout', allowed, true);
             return;
         exception when lock_not_available then
             if is_first and not is_told then
                 raise warning 'The upgrade is waiting for others to finish with %.', in_use::regclass
                 using errcode = 'lock_not_available';
                 is_told := true;
+            end if;
+            if clock_timestamp() > deadline then
+                raise lock_not_available using message = 'canceling statement due to lock timeout';
             end if;
         end;
         -- The readers who queued behind this get their turn.

@@ -17,8 +17,7 @@ select
     + coalesce(added_spread, 0) as spread_population,
     counts,
     coalesce(added_population, 0) as added_population,
-    coalesce(added_spread, 0) as added_spread,
-    coalesce(county, dasy_store.census_county(block_id)) as county
+    coalesce(added_spread, 0) as added_spread
 from dasy_store.blocks
 where valid_to is null;
 

@@ -113,6 +113,9 @@ def _query(database: Database, what: str, shapes: sql.SQL | None) -> sql.Compose
     years = growth_years(database)
     left_out = () if years else _OF_GROWTH
     names = [column.name for column in described or () if column.name not in left_out]
+    # It is written last, so that the columns of earlier releases keep their names and places.
+    has_county = "county" in names
+    names = [name for name in names if name != "county"]
     # Keys are written as text, as spreadsheets and JavaScript round 19 digits.
     columns: list[sql.Composable] = [
         sql.SQL("result.{}::text" if name.endswith("_key") else "result.{}").format(
@@ -146,6 +149,8 @@ def _query(database: Database, what: str, shapes: sql.SQL | None) -> sql.Compose
             sql.Identifier(database.schema, counts_view),
         )
     columns += [shapes] if shapes else []
+    for name in free_names(["county"] * has_county, taken).values():
+        columns.append(sql.SQL("result.county as {}").format(sql.Identifier(name)))
     order = ", ".join(f"result.{term}" for term in _ORDER[what].split(", "))
     return sql.SQL("select {} from {} as result {} order by {}").format(
         sql.SQL(", ").join(columns), view, join, sql.SQL(order)

@@ -54,3 +54,43 @@ models:
 
   - name: fct_dasy__added_blocks
     description: One row per block whose people have changed, keyed by block_number, ready to publish.
+
+unit_tests:
+  - name: dasy_two_rolls_tell_each_parcels_history
+    description: The census was in 2020. Each parcel is named for the history that it should get.
+    model: int_dasy__census_roll
+    config: {enabled: "{{ target.profile_name == 'dasy' }}"}
+    overrides:
+      vars: {dasy_census_year: 2020}
+      macros: {dasy.dasy_uses: true}
+    given:
+      - input: ref('stg_dasy__parcels')
+        format: sql
+        rows: >-
+          select *, '1' as property_class, null as aux_class, 0 as bedrooms, 0 as floor_area,
+            null as unit_type, 0 as id_key, 0 as content_key, 0 as shape_key, false as is_repaired,
+            0 as area, 0 as county_key, null as county, null as given_block_id, null as unreadable,
+            null as kept, null as point, null as outline, null as missed_outline
+          from (values
+            ('standing', 1950, 9, 1.0), ('gone', null, 0, 0), ('renumbered', 1950, 9, 1),
+            ('census_year', 2020, 9, 1), ('reduced', 2023, 9, 1), ('rebuilt', 2023, 9, 8),
+            ('new', null, 9, 1), ('later', 2023, 9, 1), ('unlisted', null, 9, 1)
+          ) as parcels (parcel_id, year_built, improvement_value, units)
+      - input: ref('int_dasy__baseline')
+        format: sql
+        rows: >-
+          select *, improvement_value > 0 as is_built, true as is_unique, '1' as property_class,
+            null as aux_class, 0 as bedrooms, 0 as floor_area, null as unit_type
+          from (values ('standing', 5, 1), ('gone', 5, 2), ('reduced', 5, 4), ('rebuilt', 5, 4), ('new', 0, 0))
+          as lots (parcel_id, improvement_value, units)
+    expect:
+      rows:
+        - {parcel_id: standing, history: null, units: 1, units_ratio: null}
+        - {parcel_id: gone, history: gone, units: 2, units_ratio: 0}
+        - {parcel_id: renumbered, history: renumbered, units: 1, units_ratio: null}
+        - {parcel_id: census_year, history: census_year, units: 1, units_ratio: null}
+        - {parcel_id: reduced, history: reduced, units: 4, units_ratio: 0.25}
+        - {parcel_id: rebuilt, history: rebuilt, units: 8, units_ratio: 2}
+        - {parcel_id: new, history: new, units: 1, units_ratio: null}
+        - {parcel_id: later, history: later, units: 1, units_ratio: null}
+        - {parcel_id: unlisted, history: unlisted, units: 1, units_ratio: null}

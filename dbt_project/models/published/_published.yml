@@ -120,7 +120,6 @@ models:
       - {name: counts, data_type: jsonb, description: "Its further counts by name, as in block_counts."}
       - *added_population
       - {name: added_spread, data_type: double precision, description: The added people among its spread_population.}
-      - {name: county, data_type: text, description: "The county of its parcels, else of nearly all blocks whose ids open as its own does, else those five digits."}
 
   - name: dasy__block_sites
     description: One row per block on the map, and per parcel in no block, with the sums of its sites. A zone that holds all of reach takes these.

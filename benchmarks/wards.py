@@ -1,7 +1,7 @@
 """Time many wards, and half the state, on the result that statewide.py has left published.
 
-The peer reads the published points into GeoPandas in binary, and joins them to the wards there. Like
-the plain join in SQL, it gives each ward's people at sites, and no interval.
+The peer reads the published points into GeoPandas in binary, and joins them to the wards there.
+Like the plain join in SQL, it gives each ward's people at sites, and no interval.
 """
 
 import sys

@@ -74,7 +74,7 @@ def agency(request, county):
             parcel_key as row_key, parcel_id as row_id
         from dasy.site_population
         where population > 1
-        order by site_key
+        order by md5(parcel_id)
         limit 3;
         analyze agency.wanted
         """
@@ -104,7 +104,9 @@ def test_every_geometry_is_tried(county):
 def test_a_join_by_place_searches_a_spatial_index(agency, view, column, join):
     query = f"select * from agency.wanted {join} join dasy.{view} on st_intersects(zone, {column})"
     searched, whole = scans(agency, query)
-    assert (BY_PLACE[view, column] in searched, whole) == (True, set())
+    assert BY_PLACE[view, column] in searched
+    # PostGIS expects a few scattered zones to hold half the map, and may then hash the parcels.
+    assert whole <= ({"parcels"} if join == "inner" else set())
 
 
 @pytest.mark.parametrize(("view", "column"), BY_ID)

@@ -93,7 +93,7 @@ def test_a_database_with_history_keeps_its_keys_rows_rollback_and_views(site, re
 ZONES = """
     select found.*
     from generate_series(1, 12) as n,
-        lateral (select geom from old.block_population order by block_key offset n limit 1) as block,
+        lateral (select geom from old.block_population order by block_key offset n limit 1) as one,
         old.growth_in(st_buffer(st_centroid(geom), n * 4e-4), by_area => n % 3 = 0) as found
     order by n
 """

@@ -8,7 +8,7 @@ from dasy_db.database.connection import Database
 
 @dataclass(frozen=True)
 class Step:
-    """It fills the store's table of its `name`. sql/refresh/stale_parts.sql explains the other fields."""
+    """It fills the store's table of its `name`. sql/refresh/stale_parts.sql has the rest."""
 
     name: str
     parents: Sequence[str]

@@ -12,7 +12,7 @@ _TALLEST_ACROSS = 45  # A taller ring with such an edge is a box around much of 
 def within_180(shape: Any) -> Any:
     """A valid shape with longitudes from -180 to 180, cut in two if need be.
 
-    An edge of more than 180 degrees goes the short way round. sql/zones/in_longitudes.sql does the same.
+    An edge of more than 180 degrees goes the short way round, as in sql/zones/in_longitudes.sql.
     """
     west, _, east, _ = shapely.bounds(shape)
     if not (east - west > 180 or east > 180 or west < -180):

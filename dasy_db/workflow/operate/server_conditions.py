@@ -60,7 +60,7 @@ def connections(database: Database) -> str:
 
 
 def shared_memory(database: Database) -> str:
-    """No query can tell the size of /dev/shm, so sql/refresh/tune_transaction.sql assumes a small one."""
+    """No query can tell the size of /dev/shm, so `tune_transaction` assumes a small one."""
     query = "select setting = 'on' and source <> 'default' from pg_settings where name = %s"
     if not database.value(query, ["enable_parallel_hash"]):
         return "a run makes no parallel hash, so a /dev/shm of 64 MB is enough"

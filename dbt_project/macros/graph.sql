@@ -39,12 +39,9 @@
 {% endmacro %}
 
 
-{# Have dbt build the models with these names first, if their feature is on, though the caller does not
-   read them. #}
-{% macro dasy_wait_for(feature) %}
-    {% for name in varargs if not execute and dasy.dasy_uses(feature) %}
-        {% do ref(name) %}
-    {% endfor %}
+{# Have dbt build the model of this name first, if its `feature` is on, though the caller does not read it. #}
+{% macro dasy_wait_for(name, feature=none) %}
+    {% do ref(name) if not execute and (feature is none or dasy.dasy_uses(feature)) %}
 {% endmacro %}
 
 

@@ -9,6 +9,10 @@ runs as (
     select * from {{ ref('dasy__runs') }}
 ),
 
+parcels as (
+    select * from {{ ref('dasy__parcel_population') }}
+),
+
 on_parcels as (
     select
         parcel_key,
@@ -39,7 +43,7 @@ where
     ) is not true
 union
 select parcels.block_id
-from {{ ref('dasy__parcel_population') }} as parcels
+from parcels
 left join on_parcels on parcels.parcel_key = on_parcels.parcel_key
 where abs(parcels.population - coalesce(on_parcels.population, 0)) > 1e-6
 union all

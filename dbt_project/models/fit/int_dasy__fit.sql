@@ -1,11 +1,11 @@
 {{ config(meta={'always': true}) }}
 -- `dasy run` does its Python steps just before this model, so it waits for all that they read.
 -- depends_on: {{ ref('int_dasy__placement_checks') }}
-{% do ref('int_dasy__classes') %}
-{% do dasy.dasy_wait_for('neighbors', 'int_dasy__neighbors') %}
-{% do dasy.dasy_wait_for('sizes', 'int_dasy__class_sizes') %}
-{% do dasy.dasy_wait_for('strata', 'int_dasy__strata') %}
-{% do dasy.dasy_wait_for('survey', 'int_dasy__households') %}
+{% do dasy.dasy_wait_for('int_dasy__classes') %}
+{% do dasy.dasy_wait_for('int_dasy__neighbors', feature='neighbors') %}
+{% do dasy.dasy_wait_for('int_dasy__class_sizes', feature='sizes') %}
+{% do dasy.dasy_wait_for('int_dasy__strata', feature='strata') %}
+{% do dasy.dasy_wait_for('int_dasy__households', feature='survey') %}
 
 with models as (
     {% if dasy.dasy_solver() == 'python' %}

@@ -72,7 +72,7 @@ unit_tests:
             0 as area, 0 as county_key, null as county, null as given_block_id, null as unreadable,
             null as kept, null as point, null as outline, null as missed_outline
           from (values
-            ('standing', 1950, 9, 1.0), ('gone', null, 0, 0), ('renumbered', 1950, 9, 1),
+            ('standing', 1950, 9, 1::float8), ('gone', null, 0, 0), ('renumbered', 1950, 9, 1),
             ('census_year', 2020, 9, 1), ('reduced', 2023, 9, 1), ('rebuilt', 2023, 9, 8),
             ('new', null, 9, 1), ('later', 2023, 9, 1), ('unlisted', null, 9, 1)
           ) as parcels (parcel_id, year_built, improvement_value, units)

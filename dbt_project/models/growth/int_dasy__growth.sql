@@ -2,7 +2,7 @@
 {{ config(meta={'part': 'blocks'}) }}
 -- The people whom each changed piece has gained or lost. `variance` is the square of their margin.
 -- depends_on: {{ ref('int_dasy__growth_checks') }}
-{% do ref('int_dasy__parts') if not execute %}
+{% do dasy.dasy_wait_for('int_dasy__parts') %}
 {% set is_calibrated = dasy.dasy_uses('calibrated') %}
 
 with changed as (

@@ -1,7 +1,7 @@
 {{ config(meta={'part': 'county', 'avoid': ['hashagg', 'nestloop']}) }}
 -- The paper's centroid in block: a parcel belongs to the one block that holds its centroid. On a
 -- shared edge that is the block with the lowest id. The grid's cells only find the blocks to test.
-{% do ref('int_dasy__parcel_checks') %}
+{% do dasy.dasy_wait_for('int_dasy__parcel_checks') %}
 
 with centroids as (
     {{ dasy.dasy_on_grid(ref('stg_dasy__parcels')) }}

@@ -1,6 +1,5 @@
 """A real PostGIS server for every test: DASY_TEST_DSN, else a container, else a private cluster."""
 
-import gc
 import os
 import shutil
 import subprocess
@@ -8,9 +7,9 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
-import memo
 import psycopg
 import pytest
+import shortcuts
 from hypothesis import settings
 from psycopg.conninfo import make_conninfo
 from release import Release
@@ -20,10 +19,10 @@ from dasy_db.cluster import Cluster
 from dasy_db.cluster.binaries import find_binaries
 from dasy_db.errors import DatabaseError
 
-gc.set_threshold(100_000)  # As the command line does, for dbt.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-memo.install()
+shortcuts.remember_results()
+shortcuts.keep_connections()  # `dasy` and `dbt`, run as programs, connect anew for each model.
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,9 +1,11 @@
 """A database and a folder to work in, and small maps to put there."""
 
 import csv
+import hashlib
 import os
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import psycopg
@@ -51,7 +53,7 @@ def wait_for(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(0.05)
     return result
 
 
@@ -178,15 +180,19 @@ class Site:
     def dasy(self, *arguments, expect=0):
         return finish(self.start("dasy", *arguments), expect)
 
-    def target(self, project):
-        """One for all sites, so that dbt can reuse its last parse."""
-        return self.folder.parent / f"target-{project.name}"
+    def target(self, project, arguments=()):
+        """One for all sites with the same schema and vars, so that dbt can reuse its last parse."""
+        variables = [value for flag, value in pairwise(arguments) if flag == "--vars"]
+        key = hashlib.md5(repr([self.schema, variables]).encode()).hexdigest()
+        return self.folder.parent / f"target-{project.name}-{key}"
 
     def start_dbt(self, *arguments, project=None):
         """Plain dbt with the shipped profile. By default it is spared parsing the data tests."""
-        project = project or lean_project()
+        if not project:
+            project, arguments = lean_project(), (*arguments, "--no-write-json")
         folders = ["--project-dir", project, "--profiles-dir", project]
-        folders += ["--target-path", self.target(project), "--log-path", self.folder / "logs"]
+        folders += ["--target-path", self.target(project, arguments)]
+        folders += ["--log-path", self.folder / "logs"]
         return self.start("dbt", *arguments, *folders, "--log-level-file", "none")
 
     def dbt(self, *arguments, expect=0, project=None):

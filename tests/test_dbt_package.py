@@ -129,10 +129,9 @@ def test_a_build_with_every_feature_on_passes_though_the_data_needs_few(site):
     parcels, blocks = village()
     chosen = {"method": "auto", "placement": "split", "census_year": 2020, "as_of": 2026}
     site.run([row | {"year_built": 1950} for row in parcels], blocks, **chosen)
-    site.dbt(
-        "build", "--vars", json.dumps(dasy_db.dbt_vars(site.settings(**chosen))), project=SHIPPED
-    )
-    results = json.loads((site.target(SHIPPED) / "run_results.json").read_text())["results"]
+    flags = "--vars", json.dumps(dasy_db.dbt_vars(site.settings(**chosen)))
+    site.dbt("build", *flags, project=SHIPPED)
+    results = json.loads((site.target(SHIPPED, flags) / "run_results.json").read_text())["results"]
     assert {result["status"] for result in results} == {"success", "pass"}
     units = {r["unique_id"].split(".")[2] for r in results if r["unique_id"].startswith("unit_")}
     assert {"int_dasy__census_roll", "int_dasy__sizes"} < units

@@ -53,31 +53,21 @@ CHANGES = [
 VIEWS = ["parcel_population", "block_population", "coefficients", "findings", "finding_rows"]
 
 
+def rounded(value):
+    return round(value, 5) + 0.0 if isinstance(value, float) else value
+
+
 def published(site, views=VIEWS, columns=None):
-    """Every published row, to eight digits. `columns` may list each view's."""
-    found = {
-        view: site.rows(
-            "select to_jsonb(v) - 'run_id'"
-            f" from (select {columns[view] if columns else '*'} from {site.schema}.{view}) as v"
-        )
-        for view in views
-    }
-    found["runs"] = site.rows(
-        "select to_jsonb(row(parcels, blocks, placed_population, pseudo_r2))"
-        f" from {site.schema}.runs where is_current"
-    )
-    return {
-        view: sorted(
-            repr(
-                {
-                    k: round(v, 5) + 0.0 if isinstance(v, float | int) and abs(v) < 1e9 else v
-                    for k, v in row.items()
-                }
-            )
-            for (row,) in rows
-        )
-        for view, rows in found.items()
-    }
+    """Every published row, to five decimals. `columns` may list each view's."""
+    queries = {view: (columns[view] if columns else "*", view) for view in views}
+    queries["runs"] = "parcels, blocks, placed_population, pseudo_r2", "runs where is_current"
+    found = {}
+    with site.connect() as connection:
+        for view, (names, rows) in queries.items():
+            cursor = connection.execute(f"select {names} from {site.schema}.{rows}")
+            places = [n for n, column in enumerate(cursor.description) if column.name != "run_id"]
+            found[view] = sorted(repr([rounded(row[n]) for n in places]) for row in cursor)
+    return found
 
 
 def state(site, parcels=6000, seed=1):

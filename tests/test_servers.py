@@ -35,7 +35,7 @@ def parts(tmp_path_factory, binaries):
 @pytest.fixture(scope="module")
 def dask():
     options = {"threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster:
+    with distributed.LocalCluster(n_workers=2, preload=["shortcuts"], **options) as cluster:
         yield cluster
 
 
@@ -214,7 +214,7 @@ def hub(new_database, tmp_path, parts):
     parcels, blocks = village()
     for n, part in enumerate(parts[:2]):
         part.reset().run(parcels[4 * n : 4 * n + 4], blocks[n : n + 1])
-    site = Site(new_database(), tmp_path)
+    site = Site(new_database("hub"), tmp_path)
     site.write("dasy.toml", f"servers = {json.dumps([part.dsn for part in parts[:2]])}")
     return site
 

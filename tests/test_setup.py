@@ -1,8 +1,8 @@
 """Set-up by a script, and by the users that managed servers give."""
 
+import os
 import re
 import subprocess
-import uuid
 
 import pytest
 from psycopg.conninfo import make_conninfo
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def empty(new_database, tmp_path):
     """A database with PostGIS alone, and a schema name whose roles do not exist yet."""
-    site = Site(new_database(), tmp_path, f"s{uuid.uuid4().hex[:8]}")
+    site = Site(new_database("empty"), tmp_path, f"s{os.getpid()}")
     site.execute("create extension postgis")
     yield site
     query = f"select string_agg(rolname, ', ') from pg_roles where rolname ~ '^{site.schema}'"

@@ -115,7 +115,7 @@ def test_a_history_with_buildings_and_a_later_year_keeps_its_sites_and_zones(sit
     def state():
         sites = published(old, ["parcel_population", "site_population", "area_population"], views)
         zones = [value for row in old.rows(ZONES) for value in row if value != {}]
-        return sites, pytest.approx(zones, rel=1e-9, abs=1e-7)
+        return sites, zones
 
     for flags in (later, ["--placement", "split"], ["--placement", "split", *later]):
         release.dasy(old, "run", *flags)
@@ -127,22 +127,21 @@ def test_a_history_with_buildings_and_a_later_year_keeps_its_sites_and_zones(sit
     assert {("building",), ("parcel",)} <= set(kinds)
     before = every_row(old, views)
 
-    def has(sites, zones):
-        now = state()
-        return now[0] == sites and now[1].expected == zones
+    def as_then(sites, zones):
+        return sites, pytest.approx(zones, rel=1e-9, abs=1e-7)
 
     dasy_db.init(old.settings())
     assert every_row(old, views) == before
-    assert has(*history[2])
+    assert state() == as_then(*history[2])
     for run_id, earlier in enumerate(history, start=1):
         summary = dasy_db.rollback(run_id, old.settings())
-        assert has(*earlier), run_id
+        assert state() == as_then(*earlier), run_id
         everyone = summary.placed_population + summary.unallocated_population
         assert old.value("select sum(population) from old.county_population") == pytest.approx(
             everyone
         )
     old.run(placement="split", census_year=2020, as_of=2026)
-    assert has(*history[2])
+    assert state() == as_then(*history[2])
 
 
 def test_every_flag_function_var_and_published_column_is_still_there(site, release):
@@ -153,7 +152,10 @@ def test_every_flag_function_var_and_published_column_is_still_there(site, relea
     assert set(then) - set(json.loads(subprocess.check_output([sys.executable, program]))) == set()
 
     release.dasy(old, "init")
-    then, now = (set(site.rows(OBJECTS, {"schema": schema})) for schema in ("old", "dasy"))
+    then, now = (
+        {row.replace(f" {schema}.", " ") for (row,) in site.rows(OBJECTS, {"schema": schema})}
+        for schema in ("old", "dasy")
+    )
     assert len(then) > 100
     assert then - now == set()
 

@@ -8,7 +8,7 @@ import os
 import tempfile
 
 import dbt.task.run  # noqa: F401
-import memo
+import shortcuts
 from dbt.cli.main import dbtRunner
 
 import dasy_db.cli
@@ -16,8 +16,7 @@ import dasy_db.workflow.estimate.fitting
 import dasy_db.workflow.load.parcels  # noqa: F401
 from dasy_db.resources import DBT_PROJECT
 
-gc.set_threshold(100_000)
-memo.install()
+shortcuts.remember_results()
 os.environ.update(PGHOST="", PGUSER="", PGDATABASE="none", DO_NOT_TRACK="1")
 with tempfile.TemporaryDirectory() as scratch:
     folders = ["--project-dir", DBT_PROJECT, "--profiles-dir", DBT_PROJECT]

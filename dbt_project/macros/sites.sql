@@ -15,7 +15,7 @@
                 'parcel' as located_by
             from {{ parcels }}
         )
-    {%- endif -%}
+    {%- endif %} as pieces
 {%- endmacro %}
 
 

@@ -1,7 +1,9 @@
 -- Create the missing indexes of some of the store's tables, and return how many there were. They
 -- are written beside their views. Building them after the first result is several times faster
 -- than filling them row by row, and does not block readers.
-create or replace function dasy_store.index_results(tables text[], only_unique boolean default false)
+create or replace function dasy_store.index_results(
+    tables text[], only_unique boolean default false
+)
 returns integer
 language plpgsql
 set search_path from current

@@ -1,6 +1,6 @@
--- Refuse a step whose `query` reads a table other than through the `watched` relations, as a refresh
--- would keep its rows after that table had changed. Naming a table locks it, so the locks tell what
--- a query reads, through views too. They do not tell what a function in it would read.
+-- Refuse a step whose `query` reads a table other than through the `watched` relations, as a
+-- refresh would keep its rows after that table had changed. Naming a table locks it, so the locks
+-- tell what a query reads, through views too. They do not tell what a function in it would read.
 create or replace function dasy_store.refuse_unwatched(name text, query text, watched text[])
 returns void
 language plpgsql

@@ -1,6 +1,6 @@
--- An interval is worked out on reading, so that a new calibration rewrites no parcel. docs/growth.md
--- explains the margin of the added people. Unlike greatest and least, float8larger and
--- float8smaller keep an unknown bound null.
+-- An interval is worked out on reading, so that a new calibration rewrites no parcel.
+-- docs/growth.md explains the margin of the added people. Unlike greatest and least, float8larger
+-- and float8smaller keep an unknown bound null.
 create or replace view dasy.parcel_population as
 select
     parcels.parcel_key,

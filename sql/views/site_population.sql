@@ -21,7 +21,10 @@ from dasy_store.sites
 where
     valid_to is null
     -- Migration 0008 wrote most of these rows, and an older snapshot would count without them.
-    and (select dasy_store.sees_migration('0008', max(version_num)) from dasy_store.alembic_version);
+    and (
+        select dasy_store.sees_migration('0008', max(seen.version_num))
+        from dasy_store.alembic_version as seen
+    );
 
 create unique index sites_key on dasy_store.sites (site_key) where valid_to is null;
 create index sites_parcel on dasy_store.sites (parcel_key) where valid_to is null;

@@ -1,6 +1,6 @@
 {{ config(meta={'part': 'blocks', 'avoid': []}) }}
--- A piece's people go to its sites, or if it has none to its parcel's own point. People on no parcel
--- go to their block's buildings on none.
+-- A piece's people go to its sites, or if it has none to its parcel's own point. People on no
+-- parcel go to their block's buildings on none.
 with pieces as (
     select * from {{ ref('fct_dasy__parcels') }}
 ),

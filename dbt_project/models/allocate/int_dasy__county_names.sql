@@ -1,5 +1,5 @@
 -- What the parcels call each county of the census, so that a block with none can be counted in it.
--- Where they are labelled by something smaller, such as towns, no one name has nearly all its blocks.
+-- Where they are labelled by something smaller, such as towns, no name has nearly all its blocks.
 with named as (
     select
         {{ dasy.dasy_census_county('blocks.block_id') }} as census_county,

@@ -61,8 +61,8 @@ with of_the_run (kind, applies, detail) as (
         strays.block_number,
         blocks.block_id,
         strays.building_id as row_id,
-        'at ' || round(st_y(strays.geom)::numeric, 5) || ', ' || round(st_x(strays.geom)::numeric, 5)
-            as detail,
+        'at ' || round(st_y(strays.geom)::numeric, 5)
+        || ', ' || round(st_x(strays.geom)::numeric, 5) as detail,
         case
             when blocks.is_on_buildings
                 then blocks.unallocated_population * strays.size / blocks.stray_size

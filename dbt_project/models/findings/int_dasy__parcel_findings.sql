@@ -2,7 +2,7 @@
 {% set buildings = ref('int_dasy__buildings') if dasy.dasy_uses('buildings') %}
 
 with parcels as (
-    select * from {{ dasy.dasy_pieces() }} as pieces
+    select * from {{ dasy.dasy_pieces() }}
     where
         is_main and (
             is_repaired or is_ambiguous or lacks_class or copies > 1

@@ -78,7 +78,8 @@ with roll as (
     select
         *,
         case
-            when year_built > {{ year }} then 'later' when year_built = {{ year }} then 'census_year'
+            when year_built > {{ year }} then 'later'
+            when year_built = {{ year }} then 'census_year'
         end as history,
         null::double precision as units_ratio
     from roll

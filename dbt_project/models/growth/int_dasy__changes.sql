@@ -15,7 +15,7 @@ with parcels as not materialized (
             when history in ('new', 'later') then 'recent'
             else 'standing'
         end as tier
-    from {{ dasy.dasy_pieces() }} as pieces
+    from {{ dasy.dasy_pieces() }}
     where class_key is not null
 ),
 

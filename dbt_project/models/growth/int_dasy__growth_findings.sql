@@ -13,13 +13,14 @@ inner join {{ ref('fct_dasy__parcels') }} as results
     on changes.parcel_key = results.parcel_key and changes.block_number = results.block_number
 left join {{ ref('int_dasy__growth') }} as grown
     on changes.parcel_key = grown.parcel_key and changes.block_number = grown.block_number
-cross join lateral (
-    values
-    ('new_building', grown.uncounted >= 1, grown.uncounted),
-    ('large_new_home', grown.growth > 200, grown.growth),
-    ('gone_home', grown.growth < 0 and changes.is_home, -grown.growth),
-    ('home_not_in_baseline', changes.history = 'unlisted' and changes.is_home, grown.growth)
-) as problems (kind, applies, population)
+cross join
+    lateral (
+        values
+        ('new_building', grown.uncounted >= 1, grown.uncounted),
+        ('large_new_home', grown.growth > 200, grown.growth),
+        ('gone_home', grown.growth < 0 and changes.is_home, -grown.growth),
+        ('home_not_in_baseline', changes.history = 'unlisted' and changes.is_home, grown.growth)
+    ) as problems (kind, applies, population)
 where results.is_main and problems.applies
 union all
 select

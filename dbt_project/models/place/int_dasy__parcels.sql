@@ -49,8 +49,11 @@ select
     parcels.units_ratio,
     parcels.given_block_id,
     parcels.placement_problem,
-    {{ 'coalesce(parcels.outline, parcels.point)' if dasy.dasy_uses('sites') else 'null::geometry' }}
-        as shape
+    {% if dasy.dasy_uses('sites') %}
+        coalesce(parcels.outline, parcels.point) as shape
+    {% else %}
+        null::geometry as shape
+    {% endif %}
 from parcels
 left join codes on parcels.codes_key = codes.codes_key and parcels.county_key = codes.county_key
 left join {{ ref('int_dasy__county_scales') }} as scales

@@ -3,20 +3,13 @@
 -- depends_on: {{ ref('fct_dasy__result_checks') }}, {{ ref('dasy__shapes') }}
 {% set batch = var('dasy_batch', none) %}
 
-{% set parcels %}
-    select {{ dasy.dasy_published_columns() }} from {{ ref('fct_dasy__parcels') }}
-    where not is_spanning
-    {% if dasy.dasy_uses('sites') %}
-        union all
-        select {{ dasy.dasy_published_columns() }} from {{ ref('fct_dasy__spanning_parcels') }}
-    {% endif %}
-{% endset %}
-
-{% set blocks %}
-    select counts.*, shapes.degrees as geom
-    from {{ ref('fct_dasy__blocks') }} as counts
-    inner join {{ ref('stg_dasy__block_shapes') }} as shapes using (block_number)
-{% endset %}
+{% set select_parcels = 'select ' ~ dasy.dasy_published_columns() ~ ' from ' %}
+{% set parcels = select_parcels ~ ref('fct_dasy__parcels') ~ ' where not is_spanning' %}
+{% if dasy.dasy_uses('sites') %}
+    {% set parcels = parcels ~ ' union all ' ~ select_parcels ~ ref('fct_dasy__spanning_parcels') %}
+{% endif %}
+{% set blocks = 'select counts.*, shapes.degrees as geom from ' ~ ref('fct_dasy__blocks')
+    ~ ' as counts inner join ' ~ ref('stg_dasy__block_shapes') ~ ' as shapes using (block_number)' %}
 
 {% set by_block = {
     'parcels': dasy.dasy_with_added('parcels', parcels),

@@ -119,7 +119,8 @@ select
                 'as_of', {{ dasy.dasy_setting('as_of') }},
                 'added_population', added.people,
                 'scaled_population', added.scaled,
-                'is_by_survey', {{ 'exists(select 1 from %s)' % households if households else 'false' }},
+                'is_by_survey',
+                {{ 'exists(select 1 from %s)' % households if households else 'false' }},
                 'scaled_areas',
                 {% if dasy.dasy_uses('estimates') %}
                     (select count(*) from {{ ref('int_dasy__area_factors') }} where is_used)
@@ -132,7 +133,10 @@ select
             'sites', (
                 select jsonb_object_agg(kinds.kind, kinds.sites)
                 from (
-                    select kind, count(*) as sites from {{ ref('fct_dasy__sites') }}
+                    select
+                        kind,
+                        count(*) as sites
+                    from {{ ref('fct_dasy__sites') }}
                     where kind <> 'parcel'
                     group by kind
                 ) as kinds

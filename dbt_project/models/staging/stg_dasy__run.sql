@@ -17,7 +17,7 @@
 select
     settings ->> 'parcels' is not null
     or exists (select 1 from {{ source('dasy_source', 'parcels') }}) as has_parcels,
-    -- A load labels parcels with their file's name if nothing else, which is no county if it is alone.
+    -- A load may label parcels with their file's name, which is no county if that file is alone.
     settings ->> 'parcels' is not null or exists (
         select 1 from {{ source('dasy_source', 'loads') }} as loads
         where

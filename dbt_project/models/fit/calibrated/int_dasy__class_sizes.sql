@@ -1,6 +1,8 @@
 {{ dasy.dasy_feature('sizes') }}
 {{ config(tags='dasy_study', meta={'part': 'blocks'}) }}
 -- All that the method calibrated knows of parcels. The products give the variance of a block.
+{% set is_wanted = dasy.dasy_setting('method') in ['calibrated', 'auto'] %}
+
 with parcels as (
     select
         *,
@@ -25,8 +27,6 @@ select
 from parcels
 where
     block_number > 0 and class_key is not null
-    {% if dasy.dasy_setting('method') not in ['calibrated', 'auto'] %}
-        -- When no method was chosen, `dasy run` tries calibrated on the first blocks.
-        and block_number <= {{ var('dasy_compared_blocks', 0) | int }}
-    {% endif %}
+    -- When no method was chosen, `dasy run` tries calibrated on the first blocks.
+    and {{ 'true' if is_wanted else 'block_number <= %d' % var('dasy_compared_blocks', 0) | int }}
 group by block_number, class_key, fine_class, size_basis

@@ -23,8 +23,8 @@ SEEDS = """
 JOIN = """
     select ward, sum(population) as population
     from public.wards
-    inner join dasy.site_population as sites
-        on st_intersects(st_transform(wards.geom, 4326), sites.geom)
+    cross join st_transform(wards.geom, 4326) as zone
+    inner join dasy.site_population as sites on st_intersects(zone, sites.geom)
     group by ward
 """
 

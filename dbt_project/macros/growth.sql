@@ -10,13 +10,13 @@
     (
         {%- if dasy.dasy_uses('growth') %}
             select pieces.*, coalesce(changes.stood, 1) as stood, changes.change
-            from {{ dasy.dasy_pieces() }} as pieces
+            from {{ dasy.dasy_pieces() }}
             left join {{ ref('int_dasy__changes') }} as changes
                 on pieces.parcel_key = changes.parcel_key
                 and pieces.block_number = changes.block_number
         {%- else %}
             select *, 1::double precision as stood, null::text as change
-            from {{ dasy.dasy_pieces() }} as pieces
+            from {{ dasy.dasy_pieces() }}
         {%- endif %}
     )
 {%- endmacro %}

@@ -1,4 +1,4 @@
-{# A row for each parcel and block that it has a site in. Without sites, that is each parcel. #}
+{# As `pieces`, a row for each parcel and block that it has a site in. Without sites, that is each parcel. #}
 {% macro dasy_pieces() -%}
     {%- set parcels = ref('int_dasy__parcels') -%}
     {%- if dasy.dasy_uses('sites') -%}

@@ -104,9 +104,14 @@ def test_every_geometry_is_tried(county):
 def test_a_join_by_place_searches_a_spatial_index(agency, view, column, join):
     query = f"select * from agency.wanted {join} join dasy.{view} on st_intersects(zone, {column})"
     searched, whole = scans(agency, query)
-    assert BY_PLACE[view, column] in searched
-    # PostGIS expects a few scattered zones to hold half the map, and may then hash the parcels.
-    assert whole <= ({"parcels"} if join == "inner" else set())
+    assert (BY_PLACE[view, column] in searched, whole) == (True, set())
+
+
+@pytest.mark.parametrize(("view", "column"), BY_PLACE)
+def test_a_maps_window_searches_a_spatial_index(agency, view, column):
+    window = agency.value("select min(st_envelope(zone)::text) from agency.wanted")
+    searched, whole = scans(agency, f"select * from dasy.{view} where {column} && '{window}'")
+    assert (BY_PLACE[view, column] in searched, whole) == (True, set())
 
 
 @pytest.mark.parametrize(("view", "column"), BY_ID)

@@ -115,7 +115,7 @@ def test_a_history_with_buildings_and_a_later_year_keeps_its_sites_and_zones(sit
     def state():
         sites = published(old, ["parcel_population", "site_population", "area_population"], views)
         zones = [value for row in old.rows(ZONES) for value in row if value != {}]
-        return sites, zones
+        return sites, [float("nan" if value is None else value) for value in zones]
 
     for flags in (later, ["--placement", "split"], ["--placement", "split", *later]):
         release.dasy(old, "run", *flags)
@@ -128,9 +128,12 @@ def test_a_history_with_buildings_and_a_later_year_keeps_its_sites_and_zones(sit
     before = every_row(old, views)
 
     def as_then(sites, zones):
-        return sites, pytest.approx(zones, rel=1e-9, abs=1e-7)
+        return sites, pytest.approx(zones, rel=1e-9, abs=1e-7, nan_ok=True)
 
+    known = "select attname from pg_stats where (schemaname, tablename) = ('old_store', 'shapes')"
+    assert len(old.rows(known)) == 3
     dasy_db.init(old.settings())
+    assert old.rows(known) == [("shape_key",)]
     assert every_row(old, views) == before
     assert state() == as_then(*history[2])
     for run_id, earlier in enumerate(history, start=1):

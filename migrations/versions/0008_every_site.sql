@@ -51,6 +51,35 @@ create table dasy_store.area_totals (
     population double precision not null
 );
 
+-- From its statistics PostGIS expects a few scattered zones to hold most shapes, and would read
+-- every parcel to join them. With none it expects few, and looks those up.
+alter table dasy_store.shapes alter geom set statistics 0, alter outline set statistics 0;
+
+-- Restating a column's type is the one way for its owner to forget them, and no view may then be
+-- reading it. `dasy init` writes these two again before it commits.
+do $$
+declare
+    emptied text;
+begin
+    for emptied in
+        select format('create or replace view %s as select %s', attrelid::regclass, string_agg(
+            format('null::%s as %I', format_type(atttypid, atttypmod), attname), ', ' order by attnum
+        ))
+        from pg_attribute
+        where attrelid in ('dasy.parcel_population'::regclass, 'dasy.site_population'::regclass)
+        group by attrelid
+    loop
+        execute emptied;
+    end loop;
+    begin
+        alter table dasy_store.shapes
+        alter geom type geometry(point, 4326), alter outline type geometry(multipolygon, 4326);
+    exception when feature_not_supported then
+        null;  -- Someone's own view reads the table. Its joins are still right.
+    end;
+end;
+$$;
+
 set local work_mem = '256MB';
 
 -- A site may have outlasted a change of its parcel's outline, so it takes the bounds of them all.

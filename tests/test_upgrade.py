@@ -174,9 +174,19 @@ def test_every_flag_function_var_and_published_column_is_still_there(site, relea
     assert then - dbt_names(ROOT / "dbt_project") == set()
 
 
-@pytest.mark.parametrize("name", CITIES)
-def test_the_method_of_the_paper_gives_the_numbers_of_the_release(site, release, real_data, name):
-    old, city = Site(site.dsn, site.folder, "old"), CITIES[name]
+@pytest.fixture(scope="module", params=CITIES)
+def loaded_city(request, new_database, tmp_path_factory, real_data):
+    site = Site(new_database("city"), tmp_path_factory.mktemp("city")).reset()
+    city, folder = CITIES[request.param], real_data / request.param
+    site.load_parcels(folder / "parcels.gpkg", columns=city.parcel_columns)
+    site.load_blocks(folder / "blocks.gpkg", columns=city.block_columns)
+    return site, city
+
+
+def test_the_method_of_the_paper_gives_the_numbers_of_the_release(loaded_city, release):
+    site, city = loaded_city
+    site.execute("drop schema if exists old, old_source, old_store, old_build cascade")
+    old = Site(site.dsn, site.folder, "old")
     # The scheme and the rows that are no parcel have been corrected since, so both take the old.
     rules = release.source / "dasy_db" / "rules" / "schemes" / f"{city.scheme}.csv"
     site.write(
@@ -185,11 +195,9 @@ def test_the_method_of_the_paper_gives_the_numbers_of_the_release(site, release,
         'not_parcel_ids = ["ROAD"]\n'
         'parcels = {table = "dasy_source.parcels"}\nblocks = {table = "dasy_source.block_rows"}',
     )
-    site.load_parcels(real_data / name / "parcels.gpkg", columns=city.parcel_columns)
-    site.load_blocks(real_data / name / "blocks.gpkg", columns=city.block_columns)
     release.dasy(old, "init")
     release.dasy(old, "run")
-    site.run()
+    site.run(refit=True)
     for column in ("population", "weight"):
         expected = old.parcels(column, "parcel_key")
         assert site.parcels(column, "parcel_key") == pytest.approx(expected, abs=1e-6)

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from programs import Program
-from support import ROOT, finish
+from support import CRS, ROOT, finish, village, write_csv
 
 # The commit that made each format of the database.
 FORMATS = {1: "3ce0672", 2: "2f82d3b", 3: "cd26c84", 7: "5e8efaa"}
@@ -37,3 +37,9 @@ class Release:
     def dasy(self, site, *arguments):
         words = [*map(str, arguments)]
         return finish(Program("dasy", words, site.folder, self._environment(site))).stdout
+
+    def publish_village(self, site):
+        self.dasy(site, "init")
+        for kind, rows in zip(("parcels", "blocks"), village(), strict=True):
+            self.dasy(site, "load", kind, write_csv(site.folder / "rows.csv", rows), "--crs", CRS)
+        self.dasy(site, "run")

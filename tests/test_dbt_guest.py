@@ -161,7 +161,7 @@ def test_grants_and_hooks_are_applied_and_take_no_right_away(agency):
     assert agency.value(may_read, ["dasy_reader", "dasy.parcel_population"])
     results = json.loads((agency.folder / "target" / "run_results.json").read_text())["results"]
     logged = dict(agency.rows("select name, count(*) from audit.log group by name"))
-    built = [r["unique_id"].split(".")[2] for r in results if r["message"] != "NOT NEEDED"]
+    built = [result for result in results if result["message"] != "NOT NEEDED"]
     assert len(logged) == len(built) > 60
     assert set(logged.values()) == {2}
 

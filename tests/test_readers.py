@@ -11,8 +11,8 @@ SUM = "select round(sum(population)::numeric, 6), count(*) from roads.people"
 
 
 @pytest.fixture
-def shared(site):
-    site.run(*village(people=10))
+def shared(published_village):
+    site = published_village
     site.execute("create schema roads; create view roads.people as table dasy.parcel_population")
     return site
 

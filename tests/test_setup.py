@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from psycopg.conninfo import make_conninfo
 from release import FORMATS
-from support import CRS, ROOT, Site, village, write_csv
+from support import ROOT, Site, village
 
 import dasy_db
 from dasy_db.database.schema import VERSION
@@ -59,10 +59,7 @@ def test_the_script_upgrades_a_release_whose_dbt_package_is_then_refused(
     empty, binaries, releases, commit
 ):
     release = releases(commit)
-    release.dasy(empty, "init")
-    for kind, rows in zip(("parcels", "blocks"), village(), strict=True):
-        release.dasy(empty, "load", kind, write_csv(empty.folder / "rows.csv", rows), "--crs", CRS)
-    release.dasy(empty, "run")
+    release.publish_village(empty)
     before = empty.parcels()
     assert f"is dasy-db {VERSION}, but the schema" in empty.dbt("run", expect=1).stdout
 

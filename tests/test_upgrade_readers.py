@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 from release import FORMATS
-from support import CRS, Site, village, wait_for, write_csv
+from support import Site, wait_for
 
 import dasy_db
 from dasy_db.errors import DatabaseError
@@ -89,11 +89,8 @@ def test_init_puts_back_a_view_that_was_dropped_or_edited(published_village):
 
 
 def test_a_snapshot_from_before_the_upgrade_is_refused_and_not_shown_no_one(site, releases):
-    old, release = Site(site.dsn, site.folder, "old"), releases(FORMATS[7])
-    release.dasy(old, "init")
-    for kind, rows in zip(("parcels", "blocks"), village(), strict=True):
-        release.dasy(old, "load", kind, write_csv(old.folder / "rows.csv", rows), "--crs", CRS)
-    release.dasy(old, "run")
+    old = Site(site.dsn, site.folder, "old")
+    releases(FORMATS[7]).publish_village(old)
     with old.connect() as reader:
         reader.execute("begin isolation level repeatable read; select 1")
         dasy_db.init(old.settings())

@@ -1,5 +1,5 @@
 name: dasy
-version: 0.9.0
+version: 0.10.0
 profile: dasy
 require-dbt-version: [">=1.11.0", "<2.0.0"]
 

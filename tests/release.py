@@ -9,7 +9,7 @@ from programs import Program
 from support import CRS, ROOT, finish, village, write_csv
 
 # The commit that made each format of the database.
-FORMATS = {1: "3ce0672", 2: "2f82d3b", 3: "cd26c84", 7: "5e8efaa"}
+FORMATS = {1: "3ce0672", 2: "2f82d3b", 3: "cd26c84", 7: "5e8efaa", 13: "0351ea3"}
 
 
 class Release:

@@ -74,7 +74,7 @@ def test_the_script_upgrades_a_release_whose_dbt_package_is_then_refused(
 def test_the_version_changes_with_the_schema():
     """Each version has its last migration, so that a dbt package can tell databases apart."""
     versions = {"0001": "0.1", "0002": "0.2", "0003": "0.3", "0004": "0.4", "0005": "0.5"}
-    versions |= {"0006": "0.6", "0007": "0.7", "0008": "0.8", "0013": "0.9"}
+    versions |= {"0006": "0.6", "0007": "0.7", "0008": "0.8", "0013": "0.9", "0014": "0.10"}
     assert len(set(versions.values())) == len(versions)
     last = max(path.name[:4] for path in (ROOT / "migrations" / "versions").glob("0*.py"))
     assert VERSION.startswith(f"{versions[last]}.")

@@ -191,14 +191,17 @@ class _Problem:
 
     def _solve(self, shrinkage: float, is_robust: bool = True) -> tuple[Floats, Floats]:
         design, people, kind = self.design, self.people, self.kind
-        transposed = design.T.tocsr()
+        exposure = design.sum(axis=0)
         prior = self.prior * people.sum() / max((design @ self.prior[kind]).sum(), 1e-30)
         strength = np.maximum(shrinkage, self._least_shrinkage() * self.is_known)
+        if not is_robust:  # An empty block then counts only in the exposure, and most are empty.
+            design, people = design[people > 0], people[people > 0]
+        transposed = design.T.tocsr()
         pooled, rates, trust = prior, prior[kind], np.ones(len(people))
         for step in range(_STEPS if prior.any() else 0):
             fitted = design @ rates + 1e-9
-            if step % 5 == 0:
-                trust = _trust(people, fitted) if is_robust else trust
+            if is_robust and step % 5 == 0:
+                trust = _trust(people, fitted)
                 exposure = transposed @ trust
             allotted = rates * (transposed @ (trust * people / fitted))
             pooled = _shrunk(add_up(kind, allotted), add_up(kind, exposure), prior, strength)

@@ -86,7 +86,7 @@
 
 
 {% macro dasy_check_installation() %}
-    {% set version = '0.9.0' %}
+    {% set version = '0.10.0' %}
     {% set table = dasy.dasy_store() ~ '.installation' %}
     {% set found = none %}
     {% if run_query("select to_regclass('" ~ table ~ "')::text")[0][0] %}

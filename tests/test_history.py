@@ -84,3 +84,36 @@ def test_only_changed_rows_are_written_and_old_runs_are_forgotten(site):
         dasy_db.rollback(1, site.settings())
     dasy_db.rollback(2, site.settings())
     assert site.parcels("round(st_x(st_transform(geom, 3071)))")["p0-0"] == 500_050
+
+
+@pytest.mark.parametrize("table", ["parcels", "sites"])
+def test_new_numbers_on_every_row_add_nothing_to_the_views_indexes(site, table):
+    sizes = f"""
+        select indexrelid::regclass::text, pg_relation_size(indexrelid) from pg_index
+        where indrelid = 'dasy_store.{table}'::regclass
+            and pg_get_expr(indpred, indrelid) ~ 'valid_to IS NULL'
+        order by 1
+    """
+    site.run(*village(people=90, blocks=20, homes=90))
+    before, first = site.rows(sizes), site.parcels()
+    site.run(blocks=village(people=180, blocks=20)[1])
+    assert len(before) >= 5
+    assert site.rows(sizes) == before
+    assert (first["p2-7"], site.parcels()["p2-7"]) == pytest.approx((3, 6))
+    dasy_db.rollback(1, site.settings())
+    assert site.parcels() == first
+
+
+def test_rows_that_share_a_key_are_all_revised(site):
+    site.execute(
+        "create table public.notes (kind text, words text, valid_from integer, valid_to integer)"
+    )
+    runs = [["a", "b"], ["c", "d"], ["c", "d", "e"], ["d"]]
+    for run, words in enumerate(runs):
+        source = f"(select 'one' as kind, unnest(array{words}) as words)"
+        site.rows("select dasy_store.revise('public.notes', %s, '{kind}', null, %s)", [source, run])
+    as_of = """
+        select array_agg(words order by words) from public.notes
+        where int4range(valid_from, valid_to) @> %s::integer
+    """
+    assert [site.rows(as_of, [run])[0][0] for run in range(4)] == runs

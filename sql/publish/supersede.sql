@@ -1,8 +1,8 @@
--- Give the rows of `target` that dasy_build.outdated lists their new values, unless they are gone, and
--- keep what they were for earlier runs.
+-- Give the rows of `target` that dasy_build.outdated lists their new values, unless they are gone,
+-- and keep what they were for earlier runs.
 --
--- It is the old version that is the copy, as the views' indexes hold only current rows. Parcels and
--- sites leave half of each page free, so a row with new numbers stays on its page and in its indexes.
+-- It is the old version that is the copy, as the views' indexes hold only current rows. Parcels
+-- and sites leave half of each page free, so a row with new numbers needs no new index entry.
 create or replace function dasy_store.supersede(target regclass, columns text, run integer)
 returns void
 language plpgsql

@@ -5,6 +5,8 @@ import json
 import os
 import pty
 import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from psycopg.conninfo import make_conninfo
 from support import BIN, CRS, command, finish, village, wait_for, write_csv
 
 import dasy_db
+from dasy_db.cli.console import progress
 from dasy_db.errors import InputError
 
 
@@ -55,7 +58,7 @@ def test_a_terminal_shows_progress_and_the_summary(site):
     with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as output:
         while chunk := output.read(4096):
             shown += chunk
-    assert process.wait() == 0
+    assert process.wait() == 0, shown[-1000:]
     for words in (
         "Sharing out people",
         "Placed",
@@ -64,6 +67,18 @@ def test_a_terminal_shows_progress_and_the_summary(site):
         "dasy.parcel_population",
     ):
         assert words.encode() in shown
+
+
+def test_several_threads_may_report_a_new_stage_at_once(tmp_path, monkeypatch):
+    """dbt's do so, and an error in one would fail its model."""
+    stages = [f"Stage {number // 4}" for number in range(400)]
+    with (tmp_path / "screen").open("w") as screen, monkeypatch.context() as patch:
+        screen.isatty = lambda: True
+        patch.setattr(sys, "stderr", screen)
+        patch.setenv("TERM", "xterm")
+        with progress() as report, ThreadPoolExecutor(4) as threads:
+            list(threads.map(report, stages))
+    assert stages[-1] in (tmp_path / "screen").read_text()
 
 
 @pytest.mark.parametrize(

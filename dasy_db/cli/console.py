@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
@@ -58,12 +59,14 @@ def progress() -> Iterator[Progress]:
         disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task("Starting", total=None)
+        one_at_a_time = threading.Lock()  # Each of dbt's threads reports.
 
         def report(stage: str, done: int = 0, total: int | None = None) -> None:
             nonlocal task
-            if stage != bar.tasks[0].description:
-                bar.remove_task(task)
-                task = bar.add_task(stage, total=total)
-            bar.update(task, completed=done, total=total)
+            with one_at_a_time:
+                if stage != bar.tasks[0].description:
+                    bar.remove_task(task)
+                    task = bar.add_task(stage, total=total)
+                bar.update(task, completed=done, total=total)
 
         yield report

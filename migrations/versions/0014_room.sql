@@ -7,3 +7,6 @@ alter table dasy_store.sites set (fillfactor = 50);
 alter table dasy_store.parcels set (vacuum_truncate = false);
 alter table dasy_store.sites set (vacuum_truncate = false);
 alter table dasy_store.blocks set (vacuum_truncate = false);
+alter table dasy_store.findings set (vacuum_truncate = false);
+alter table dasy_store.finding_rows set (vacuum_truncate = false);
+alter table dasy_store.area_measures set (vacuum_truncate = false);

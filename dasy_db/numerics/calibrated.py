@@ -191,10 +191,10 @@ class _Problem:
 
     def _solve(self, shrinkage: float, is_robust: bool = True) -> tuple[Floats, Floats]:
         design, people, kind = self.design, self.people, self.kind
-        exposure = design.sum(axis=0)
         prior = self.prior * people.sum() / max((design @ self.prior[kind]).sum(), 1e-30)
         strength = np.maximum(shrinkage, self._least_shrinkage() * self.is_known)
         if not is_robust:  # An empty block then counts only in the exposure, and most are empty.
+            exposure = design.sum(axis=0)
             design, people = design[people > 0], people[people > 0]
         transposed = design.T.tocsr()
         pooled, rates, trust = prior, prior[kind], np.ones(len(people))

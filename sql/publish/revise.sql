@@ -63,7 +63,7 @@ begin
     ) using block_ids, run;
     get diagnostics added = row_count;
 
-    perform dasy_store.supersede(target, columns, run) where outdated > 0;
+    perform dasy_store.supersede(target, columns, fresh_columns, run) where is_unique and outdated > 0;
     drop table dasy_build.outdated;
     return outdated + added;
 end;

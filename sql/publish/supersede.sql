@@ -3,7 +3,9 @@
 --
 -- It is the old version that is the copy, as the views' indexes hold only current rows. Parcels
 -- and sites leave half of each page free, so a row with new numbers needs no new index entry.
-create or replace function dasy_store.supersede(target regclass, columns text, run integer)
+create or replace function dasy_store.supersede(
+    target regclass, columns text, fresh_columns text, run integer
+)
 returns void
 language plpgsql
 set search_path from current
@@ -17,9 +19,9 @@ begin
         target, columns
     ) using run;
     execute format(
-        'update %1$s as stored set (%2$s, valid_from) = (select %2$s, $1 from (select outdated.*) as fresh)
-        from dasy_build.outdated where stored.ctid = outdated.row_tid and not outdated.is_gone',
-        target, columns
+        'update %1$s as stored set (%2$s, valid_from) = (%3$s, $1)
+        from dasy_build.outdated as fresh where stored.ctid = fresh.row_tid and not fresh.is_gone',
+        target, columns, fresh_columns
     ) using run;
 end;
 $$;

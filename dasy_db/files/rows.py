@@ -15,6 +15,7 @@ from dasy_db.words import counted
 Rows = Iterator[tuple[int, Sequence[Any]]]  # Each row with its line number.
 
 ROWS_SEARCHED = 50
+_LONGEST_HEADING = 1000  # A longer cell is data, such as a polygon of many megabytes.
 
 # How data.census.gov, NHGIS and FactFinder open the row of labels under their header.
 _LABELS = {("GEO_ID", "Geography"), ("GEO_ID", "id"), ("GISJOIN", "GIS Join Match Code")}
@@ -25,7 +26,8 @@ _TOTALS = {"total", "totals", "total:", "grand total"}
 def find_header(rows: Sequence[Sequence[Any]], headings: Collection[str]) -> tuple[int, int, int]:
     """How many known headings the likeliest header holds, its usual width, and its position."""
     widths = [sum(map(_is_filled, row)) for row in rows]
-    known = [len({plain_name(str(cell)) for cell in row} & set(headings)) for row in rows]
+    names = ({plain_name(str(cell)[:_LONGEST_HEADING]) for cell in row} for row in rows)
+    known = [len(row & set(headings)) for row in names]
     if any(known):
         position = known.index(max(known))
         return known[position], widths[position], position
